@@ -1,16 +1,14 @@
 """Why to distrust a point: the conditions behind the flags."""
 
-from itertools import combinations
-
 import numpy as np
 
 from evaluation import orifices
 from evaluation.arrays import Array, quietly
-from evaluation.error_sources import without_accuracy
+from evaluation.balance import imbalance
 from evaluation.inputs import implausible
 from evaluation.metering import Metered, Values, orifice_flow
 from evaluation.properties import air
-from evaluation.reduction import Reduction, relative_difference
+from evaluation.reduction import Reduction
 from evaluation.uncertainty import Uncertainty
 
 Masks = dict[str, Array]
@@ -20,10 +18,10 @@ Masks = dict[str, Array]
 def check(measured: Values, uncertainty: Uncertainty) -> Masks:
     """Where each flag is raised. `measured` still holds any implausible readings."""
     point = uncertainty.point
-    masks = _readings(point, measured) | _temperatures(point)
+    masks = _readings(point, measured, uncertainty.scatter) | _temperatures(point)
     for stream in (point.outside, point.inside):
         masks |= _stream(point, stream)
-    masks["imbalance"] = _imbalance(uncertainty)
+    masks["imbalance"] = imbalance(uncertainty)
     for side in point.model.sides:
         masks[f"backwards_{side.name}"] = masks["imbalance"] & (point.duties[side.name] < 0)
     if point.model.geometry:
@@ -36,14 +34,17 @@ def check(measured: Values, uncertainty: Uncertainty) -> Masks:
     return masks
 
 
-def _readings(point: Reduction, measured: Values) -> Masks:
+def _readings(point: Reduction, measured: Values, scatter: Values) -> Masks:
     model, masks = point.model, {}
     outlet_humidities = {side.stream.rh_out for side in model.sides}
     wrong = implausible(model, measured)
     for name in model.channels:
         matters = point.regime.wet if name in outlet_humidities else name in measured
-        masks[f"missing_{name}"] = matters & np.isnan(measured.get(name, np.nan))
+        missing = np.isnan(measured.get(name, np.nan))
+        masks[f"missing_{name}"] = matters & missing
         masks[f"implausible_{name}"] = matters & wrong.get(name, False)
+        if name in scatter:
+            masks[f"single_reading_{name}"] = matters & ~missing & np.isnan(scatter[name])
     if point.humid and not point.humid.side.stream.rh_out:
         masks["missing_rh_out"] = point.regime.wet
     return masks
@@ -88,30 +89,3 @@ def _stream(point: Reduction, stream: Metered) -> Masks:
             )
         masks[f"orifice_range_{side.name}"] = outside
     return masks
-
-
-def _imbalance(uncertainty: Uncertainty) -> Array:
-    """Where two duties differ by more than the limit.
-
-    A duty whose standard uncertainty is over twice the limit cannot check to that limit, so a
-    difference from it counts only beyond all that the instruments and the scatter could explain.
-    """
-    point = uncertainty.point
-    model, duties, limit = point.model, point.duties, point.model.rig.balance.limit
-    precise, slack = {}, {}
-    for name, duty in duties.items():
-        column = f"q_{name}"
-        precise[name] = uncertainty.standard(column) <= 2 * limit * abs(duty)
-        slack[name] = uncertainty.worst_case(column) + 3 * uncertainty.random(column)
-    if slurry := model.slurry:
-        thermometers = {*slurry.stream.t_in, *slurry.stream.t_out}
-        if thermometers & set(without_accuracy(model, point.values)):
-            # With ice, a hundredth of a kelvin is a tenth of the duty.
-            icy = point.ice_fractions[0] > 0
-            precise[slurry.name] = precise[slurry.name] & ~icy
-            slack[slurry.name] = np.where(icy, np.inf, slack[slurry.name])
-    differs = False
-    for a, b in combinations(duties, 2):
-        certain = (precise[a] & precise[b]) | (abs(duties[a] - duties[b]) > slack[a] + slack[b])
-        differs = differs | (certain & (abs(relative_difference(duties[a], duties[b])) > limit))
-    return differs

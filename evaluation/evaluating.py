@@ -8,7 +8,8 @@ import pandas as pd
 
 from evaluation.advice import Improvement, budget, improvements
 from evaluation.arrays import Array
-from evaluation.inputs import channel_values, present_channels, to_si, usable
+from evaluation.balance import balance_checked, on_balance
+from evaluation.inputs import channel_values, is_typed_in, present_channels, to_si, usable
 from evaluation.model import Model
 from evaluation.points import reduce_values
 from evaluation.reduction import Reduction
@@ -109,29 +110,25 @@ def evaluate(
         **about,
         **made.windows,
         **results,
+        "balance_checked": balance_checked(reduced.uncertainty),
         **{f"mean_{name}": mean for name, mean in made.means.items()},
         **{f"s_mean_{name}": scatter for name, scatter in made.scatter.items()},
         "properties": rig.properties,
         "simulated": source.simulated,
     }
     table = pd.DataFrame(columns)
-    typed_in = [name for name in channels if _typed_in(data, rig, name)]
+    typed_in = [name for name in channels if is_typed_in(data, rig, name)]
     return Evaluation(
         rig,
         source,
         table,
         budget(reduced.uncertainty, table),
-        (*made.remarks, *remarks(model, made.means, typed_in)),
+        (*made.remarks, *remarks(model, made.means, typed_in), *on_balance(reduced.uncertainty)),
         tuple(improvements(reduced.uncertainty)),
         seed,
         made.traces,
         events,
     )
-
-
-def _typed_in(data: pd.DataFrame, rig: Rig, name: str) -> bool:
-    value = rig.channels[name].value
-    return value is not None and (name not in data or bool((data[name] == value).all()))
 
 
 @dataclass(frozen=True)
@@ -183,7 +180,8 @@ def _average(
     )
     for name, (mean, spread) in zip(recorded, found.T, strict=True):
         si = units.to_si(rig.channels[name].unit)
-        means[name], scatter[name] = si(mean), si.gain * spread
+        means[name] = si(mean)
+        scatter[name] = np.zeros_like(mean) if is_typed_in(data, rig, name) else si.gain * spread
     spikes = steadiness.spikes(recorded, windows)
     rows = [steadiness.rows(window) for window in windows]
     columns = {
@@ -202,7 +200,7 @@ def _average(
     traces = {
         name: thinned(steadiness.times, channel_values(data, name), steadiness.max_gap)
         for name in shown
-        if name in data and not _typed_in(data, rig, name)
+        if name in data and not is_typed_in(data, rig, name)
     }
     unsteady = np.array([bool(text) for text in missed], bool)
     return _Means(means, scatter, columns, unsteady, tuple(said), traces)

@@ -37,6 +37,8 @@ NAMING = {
     "missing_": "{} has no valid reading, so what depends on it is empty.",
     "implausible_": "{} has a value that its quantity cannot have, and is taken as missing. Check "
     "its unit and scale.",
+    "single_reading_": "{} has only one reading in the window. Its scatter is not known, so the "
+    "uncertainties lack it and are too small. Take a longer window.",
     "no_flow_": "The stream {} does not flow, or flows backwards.",
     "backwards_": "The stream {} gains heat where it should lose it, or the reverse. Its inlet and "
     "outlet thermometers may be swapped.",

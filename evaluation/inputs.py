@@ -6,7 +6,7 @@ import pandas as pd
 from evaluation.arrays import Array
 from evaluation.metering import Values
 from evaluation.model import AIR_SIDE, Model
-from rigs import InputError, units
+from rigs import InputError, Rig, units
 from rigs.errors import nearest
 
 
@@ -51,9 +51,20 @@ def to_si(data: pd.DataFrame, model: Model, channels: list[str]) -> dict[str, Ar
     values = {}
     for name in channels:
         channel = model.rig.channels[name]
-        given = channel_values(data, name) if name in data else np.full(len(data), channel.value)
+        if name in data:
+            given = channel_values(data, name)
+        else:
+            given = np.full(len(data), channel.corrected(channel.value))
         values[name] = units.to_si(channel.unit)(given)
     return values
+
+
+def is_typed_in(data: pd.DataFrame, rig: Rig, name: str) -> bool:
+    """Whether a channel is the rig file's value, which a run repeats in every row."""
+    channel = rig.channels[name]
+    if channel.value is None:
+        return False
+    return name not in data or bool((data[name] == channel.corrected(channel.value)).all())
 
 
 def implausible(model: Model, values: Values) -> dict[str, Array]:

@@ -21,7 +21,7 @@ from rigs import Rig
 
 _ROWS_AT_ONCE = 16_384
 
-# Flags that qualify a value. Any other accounts for an empty one.
+# The flags that start so qualify a value. Any other accounts for an empty one.
 _QUALIFYING = (
     "imbalance",
     "alpha_unbounded",
@@ -30,6 +30,7 @@ _QUALIFYING = (
     "may_condense",
     "saturated_outlet",
     "not_steady",
+    "single_reading_",
 )
 
 
@@ -69,7 +70,7 @@ def reduce_values(
     if model.geometry:
         values |= _trust_in_alpha(uncertainty, masks, seed)
     for flag, mask in masks.items():
-        unexplained &= ~np.asarray(mask) | (flag in _QUALIFYING)
+        unexplained &= ~np.asarray(mask) | flag.startswith(_QUALIFYING)
     masks["not_computable"] = unexplained
     random = {
         f"s_{name}": np.where(np.isnan(values[name]), np.nan, uncertainty.random(name))

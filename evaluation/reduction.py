@@ -181,13 +181,19 @@ class Reduction:
             return self.q_inside
         return (self.q_outside + self.q_inside) / 2 if lead == "mean" else self._heaters[lead]
 
+    @property
+    def balanced(self) -> list[str]:
+        """The two duties of the balance. A heater takes the place of a slurry."""
+        heater = next(iter(self._heaters), None)
+        return [
+            heater if heater and side is self.model.slurry else side.name
+            for side in self.model.sides
+        ]
+
     @_lazy
     def balance(self) -> Array:
-        """Outside less inside, over their mean. A heater takes the place of a slurry's duty."""
-        pair = {self.model.outside.name: self.q_outside, self.model.inside.name: self.q_inside}
-        if self.model.slurry and self._heaters:
-            pair[self.model.slurry.name] = next(iter(self._heaters.values()))
-        return relative_difference(*pair.values())
+        """Outside less inside, over their mean."""
+        return relative_difference(*(self.duties[name] for name in self.balanced))
 
     @_lazy
     def ua(self) -> Array:

@@ -29,7 +29,8 @@ def on_readings(model: Model, values: Values, typed_in: Iterable[str] = ()) -> I
         )
     for name in typed_in:
         channel = model.rig.channels[name]
-        yield f"{name} is not measured: it is the rig file's {channel.value:g} {channel.unit}."
+        value = channel.corrected(channel.value)
+        yield f"{name} is not measured: it is the rig file's {value:g} {channel.unit}."
     for side in model.sides:
         if side.fluid is None and not side.stream.rh_in:
             yield f"The stream {side.name} has no humidity, and is taken as dry air."

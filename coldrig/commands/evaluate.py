@@ -14,7 +14,7 @@ _MOST_PRINTED = 40
 
 def command(
     inputs: Annotated[
-        list[Path], typer.Argument(metavar="INPUT...", help="Run folders or loggers' files.")
+        list[Path], typer.Argument(metavar="INPUT", help="Run folders or loggers' files.")
     ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")],
     rig: Annotated[
@@ -69,6 +69,7 @@ def command(
     """Find the steady points and reduce them to duties, k and α; or follow a coil's frosting."""
     from coldrig.batch import evaluate_files
     from coldrig.terminal import console, progress_bar, span_option
+    from evaluation.report.summary import fruitless
     from rigs import InputError, load_rig
 
     texts = {
@@ -103,10 +104,10 @@ def command(
             progress=lambda done, _: bar.update(task, completed=done),
         )
     _print(batch)
-    barren = [each for each in batch.evaluations if not len(each.points)]
-    for problem in (*batch.failures, *(f"{e.source.name}: {e.remarks[0]}" for e in barren)):
+    problems = [*batch.failures, *fruitless(batch.evaluations)]
+    for problem in problems:
         console(stderr=True).print(f"Error: {problem}")
-    if batch.failures or barren:
+    if problems:
         raise typer.Exit(2 if any(isinstance(each, InputError) for each in batch.failures) else 1)
 
 

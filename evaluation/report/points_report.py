@@ -59,8 +59,6 @@ def points_section(
 ) -> Markup:
     """The points with their figures, flags, budget and time series."""
     filled = [each for each in evaluations if len(each.points)]
-    # The first remark on an input with no point says why it has none.
-    barren = [each for each in evaluations if not len(each.points) and each.remarks]
     budget = pd.concat(
         [each.budget[each.budget["result"] == main_result(each.model)] for each in evaluations]
     )
@@ -70,7 +68,7 @@ def points_section(
         "points.html",
         headline=summary.headline(evaluations),
         advice=summary.advice(evaluations),
-        problems=[*problems, *(f"{each.source.name}: {each.remarks[0]}" for each in barren)],
+        problems=[*problems, *summary.fruitless(evaluations)],
         figures=list(_result_figures(filled, figures)),
         tables=[(_heading(each), html_table(points_table(each))) for each in filled],
         flags=[

@@ -25,6 +25,18 @@ def headline(evaluations: Sequence[Evaluation]) -> str:
     )
 
 
+def fruitless(evaluations: Sequence[Evaluation]) -> list[str]:
+    """A sentence on each input that gave nothing: no point, or only empty ones."""
+    said = []
+    for each in evaluations:
+        if not len(each.points):  # then the first remark says why
+            said += [f"{each.source.name}: {why}" for why in each.remarks[:1]]
+        elif each.points["q"].isna().all():
+            flags = ", ".join(flagged_points([each]))
+            said.append(f"{each.source.name}: No point has a duty or a k. See its flags: {flags}.")
+    return said
+
+
 def best_improvements(evaluations: Sequence[Evaluation]) -> list[Improvement]:
     """Each change's gain, as the median over the inputs that it helps, the best first."""
     by_action: dict[tuple[str, str], list[Improvement]] = defaultdict(list)

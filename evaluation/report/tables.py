@@ -1,7 +1,7 @@
 """Tables of text, for the report and the terminal alike."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -60,7 +60,8 @@ def points_table(evaluation: Evaluation) -> Table:
         columns += measured(f"q_{outside}", f"Q {outside}", "W")
         columns += measured(f"q_{inside}", f"Q {inside}", "W")
         columns += measured("q", f"Q, {model.lead}", "W", brief=True)
-    columns += measured("balance", "Balance", "%") + measured("lmtd", "LMTD", "K")
+    columns += [_bracketed(each, points) for each in measured("balance", "Balance", "%")]
+    columns += measured("lmtd", "LMTD", "K")
     if model.geometry is None:
         columns += measured("ua", "UA", "W/K", brief=True)
     columns += measured("k", "k", "W/(m² K)", brief=model.geometry is not None)
@@ -73,6 +74,13 @@ def points_table(evaluation: Evaluation) -> Table:
     if "note" in points and points["note"].any():
         columns.append(Column("Note", list(points["note"]), text=True))
     return Table(columns, frozenset(row for row, words in enumerate(flags) if words))
+
+
+def _bracketed(balance: Column, points: pd.DataFrame) -> Column:
+    """The balances, with those that check nothing in brackets."""
+    vague = points["balance"].notna() & ~points["balance_checked"]
+    cells = [f"({cell})" if each else cell for cell, each in zip(balance.cells, vague, strict=True)]
+    return replace(balance, cells=cells)
 
 
 def _alpha_columns(points: pd.DataFrame, alpha: str, stream: str) -> list[Column]:

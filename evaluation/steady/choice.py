@@ -49,7 +49,7 @@ def with_notes(windows: list[Window], events: pd.DataFrame) -> list[Window]:
     notes = events[events["kind"] == "note"]
 
     def noted(window: Window) -> Window:
-        during = notes["text"][notes["elapsed"].between(window.start, window.end)]
+        during = notes["text"][notes["elapsed"].between(window.start, window.end)].dropna()
         return replace(window, note="; ".join(filter(None, (window.note, *during))))
 
     return [noted(window) for window in windows] if len(notes) else windows

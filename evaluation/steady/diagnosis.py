@@ -6,13 +6,15 @@ import numpy as np
 
 from evaluation.steady.limits import ChannelLimits
 from evaluation.steady.search import ROUNDING, Steadiness, Window
-from evaluation.steady.signal import bridged
 from rigs import units
 
 
 @dataclass(frozen=True)
 class Miss:
-    """A limit that was missed: "band", "drift", "gap" or "duration", in the channel's unit or s."""
+    """A limit that was missed: "band", "drift", "gap" or "duration", in the channel's unit or s.
+
+    "silence" is a channel with no reading in all of the window, whose length is the `value`.
+    """
 
     channel: str
     limit: str
@@ -29,6 +31,7 @@ class Miss:
             "band": f"{self.channel} varies by {value}, and its band is {allowed}",
             "drift": f"{self.channel} drifts by {value}, and its drift limit is {allowed}",
             "gap": f"{self.channel} has a gap of {value}, and {allowed} is allowed",
+            "silence": f"{self.channel} has no reading",
             "duration": f"it lasts {value}, and the minimum duration is {allowed}",
         }[self.limit]
 
@@ -41,9 +44,18 @@ def misses(steadiness: Steadiness, window: Window) -> list[Miss]:
     edges = np.concatenate([[window.start], steadiness.times[rows], [window.end]])
     if (gap := np.diff(edges).max()) > steadiness.max_gap:
         found.append(Miss("the record", "gap", gap, steadiness.max_gap, "s"))
+    found += [Miss(name, "silence", length, 0.0, "s") for name in _silent(steadiness, rows)]
     for limits in steadiness.limits:
         found += _channel_misses(steadiness, limits, rows)
-    return sorted(found, key=lambda miss: -miss.value / (miss.allowed or 1e-300))
+    return sorted(found, key=lambda miss: -miss.value / miss.allowed if miss.allowed else -np.inf)
+
+
+def _silent(steadiness: Steadiness, rows: slice) -> list[str]:
+    """The essential channels with no reading in these rows; or all, if none has one."""
+    channels = steadiness.rig.channels
+    measured = [each for each in steadiness.limits if channels[each.name].value is None]
+    silent = [each for each in measured if np.isnan(steadiness.readings(each.name, rows)).all()]
+    return [each.name for each in silent if each.essential or len(silent) == len(measured)]
 
 
 def _channel_misses(steadiness: Steadiness, limits: ChannelLimits, rows: slice) -> list[Miss]:
@@ -52,12 +64,10 @@ def _channel_misses(steadiness: Steadiness, limits: ChannelLimits, rows: slice) 
     if not valid.any():
         return []
     found = []
-    if (
-        limits.essential
-        and np.isnan(bridged(t, y, steadiness.rig.steady.max_gap, steadiness.max_gap)).any()
-    ):
+    if limits.essential and not valid.all():
         gap = np.diff(np.concatenate([t[:1], t[valid], t[-1:]])).max()
-        found.append(Miss(limits.name, "gap", gap, steadiness.max_gap, "s"))
+        if gap > (allowed := steadiness.allowed_gap(limits.name)):
+            found.append(Miss(limits.name, "gap", gap, allowed, "s"))
     t, y = t[valid] - t[valid].mean(), y[valid]
     level = (y.max() + y.min()) / 2
     drift = abs(t @ (y - level)) / (t @ t) * steadiness.duration if t.any() else 0.0

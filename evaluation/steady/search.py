@@ -42,12 +42,16 @@ class Steadiness:
         self.limits = [each for each in watched(rig) if each.name in data]
         self.max_gap = rig.steady.max_gap or max(self.duration / 4, 3 * typical_step(times))
         self._cleaned: dict[str, tuple[Array, Array]] = {}
+        self._allowed_gaps: dict[str, float] = {}
 
     def _channel(self, name: str) -> tuple[Array, Array]:
         """A channel's readings less its lone spikes, and the rows of those."""
         if name not in self._cleaned:
-            values = channel_values(self.data, name)
-            if len(spikes := lone_spikes(values, limits_of(self.rig, name).band)):
+            values, spikes = channel_values(self.data, name), np.empty(0, int)
+            # A thermostat's short pulses look like spikes, and are all of a heater's power.
+            if all(name != stream.heater for stream in self.rig.streams.values()):
+                spikes = lone_spikes(values, limits_of(self.rig, name).band)
+            if len(spikes):
                 values = values.copy()
                 values[spikes] = np.nan
             self._cleaned[name] = values, spikes
@@ -56,6 +60,14 @@ class Steadiness:
     def readings(self, name: str, rows: slice = slice(None)) -> Array:
         """A channel's readings, less its lone spikes."""
         return self._channel(name)[0][rows]
+
+    def allowed_gap(self, name: str) -> float:
+        """The longest dropout of a channel. One that reports slowly has not failed."""
+        if name not in self._allowed_gaps:
+            there = ~np.isnan(self.readings(name))
+            pace = typical_step(self.times[there]) if 3 < there.sum() < len(there) else 0.0
+            self._allowed_gaps[name] = self.rig.steady.max_gap or max(self.max_gap, 3 * pace)
+        return self._allowed_gaps[name]
 
     def rows(self, window: Window) -> slice:
         start = np.searchsorted(self.times, window.start)
@@ -106,7 +118,7 @@ class Steadiness:
         breaks = np.diff(t, prepend=0) > self.max_gap
         worst, anything, extremes = np.zeros(len(count)), np.zeros(len(t), bool), []
         for limits in self.limits:
-            y = bridged(t, self.readings(limits.name), self.rig.steady.max_gap, self.duration / 4)
+            y = bridged(t, self.readings(limits.name), self.allowed_gap(limits.name))
             there = ~np.isnan(y)
             if limits.essential:
                 breaks[1:] |= there[1:] != there[:-1]
@@ -158,6 +170,7 @@ class Steadiness:
                 earliest = end - int(np.argmax(beyond))
         return earliest
 
+    @quietly()
     def _trimmed(self, rows: slice, passes: int = 2) -> Window:
         """The window less its settling at either end, down to the minimum duration.
 

@@ -34,17 +34,12 @@ def lone_spikes(values: Array, band: Limit) -> Array:
     return rows[at[apart[:-1] & apart[1:]] + 1]
 
 
-def bridged(times: Array, values: Array, max_gap: float | None, at_least: float) -> Array:
-    """The readings with short dropouts interpolated, for judging steadiness and nothing else.
-
-    Short is up to `max_gap`; without one, up to `at_least` or three of the channel's own steps,
-    so that a sensor that reports slowly is not taken for one that has failed.
-    """
+def bridged(times: Array, values: Array, allowed: float) -> Array:
+    """The readings with dropouts of up to `allowed` s interpolated, only to judge steadiness."""
     missing = np.isnan(values)
     if missing.all() or not missing.any():
         return values
     known, holes = times[~missing], np.flatnonzero(missing)
-    allowed = max_gap or max(at_least, 3 * typical_step(known) if len(known) > 3 else 0)
     edges = np.concatenate([times[:1], known, times[-1:]])
     after = np.searchsorted(known, times[holes])
     short = holes[edges[after + 1] - edges[after] <= allowed]

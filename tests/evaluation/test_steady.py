@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy.signal import lfilter
 
 from evaluation import evaluate, find_steady
-from evaluation.steady import Steadiness, misses
+from evaluation.steady import Steadiness, Window, misses
 from evaluation.steady.signal import mean_and_scatter
 from evaluation.trace import thinned
 from rigs import InputError, load_rig
@@ -97,6 +97,36 @@ def test_a_dead_sensor_leaves_a_flagged_point():
     assert point.flags == "missing_flow_coolant" and point.k == approx(713.62, rel=2e-3)
 
 
+def test_a_chosen_window_allows_a_slow_sensor_what_the_search_does():
+    data = run(t_orifice=lambda t: np.where(t % 60 == 0, 0, np.nan))
+    assert list(evaluate(data, WO2, windows=[(100, 230)]).points["flags"]) == [""]
+    data.loc[200:600, "t_orifice"] = np.nan
+    [gap] = misses(Steadiness(data, WO2), Window(100, 800))
+    assert str(gap) == "t_orifice has a gap of 480 s, and 180 s is allowed"
+
+
+def test_a_channel_with_no_reading_is_the_worst_miss():
+    data = run(t_air_out=lambda t: t / 100, t_orifice=lambda t: np.where(t < 300, 0, np.nan))
+    missed = misses(Steadiness(data.assign(rh_air_out=np.nan), WO2), Window(400, 600))
+    assert str(missed[0]) == "t_orifice has no reading"
+    assert {miss.channel for miss in missed[1:]} == {"t_air_out"}
+    dead = run().assign(**dict.fromkeys(worked(), np.nan))
+    assert "t_air_in has no reading" in evaluate(dead, WO2).remarks[0]
+
+
+def test_a_single_reading_is_flagged_since_its_scatter_is_unknown():
+    data = run(t_air_out=lambda t: np.where(t % 200 == 0, 0, np.nan)).assign(p_baro=990)
+    points = evaluate(data, WO2, windows=[(130, 270), (100, 700), (199.5, 200.5)]).points
+    assert list(points["flags"][:2]) == ["single_reading_t_air_out", ""]
+    assert "single_reading_t_air_in" in points["flags"][2] and "p_baro" not in points["flags"][2]
+
+
+def test_a_heater_s_short_pulses_are_no_spikes():
+    data = run(800).assign(power_air_heater=lambda data: 8 * 1580.0 * (data["elapsed"] % 8 == 3))
+    [point] = evaluate(data, WO2).points.itertuples()
+    assert (point.q_air_heater, point.spikes, point.flags) == (approx(1580, rel=0.01), 0, "")
+
+
 def test_a_mean_is_over_time_and_not_over_rows():
     t = np.concatenate([np.arange(0, 100, 1.0), np.arange(100, 200.1, 5)])
     assert mean_and_scatter(t, t)[0] == approx(100, abs=1.5)
@@ -127,6 +157,7 @@ def test_manual_windows_are_honoured_and_flagged_if_not_steady():
 def test_marks_and_notes_are_honoured():
     data = run(t_air_out=lambda t: np.maximum(t - 450, 0) / 200)
     marks = events((300, "mark", "first"), (200, "note", "door open"), (800, "mark", "hasty"))
+    marks.loc[3] = (250, "note", None)
     first, second = evaluate(data, WO2, events=marks).points.itertuples()
     assert (first.origin, first.note, first.flags) == ("mark", "first; door open", "")
     assert (second.start, second.end, second.flags) == (680, 800, "not_steady")

@@ -9,6 +9,7 @@ from evaluation import evaluate, reduce_samples
 from evaluation.inputs import to_si
 from evaluation.model import Model
 from evaluation.points import reduce_values
+from evaluation.report.tables import points_table
 from rigs import load_rig
 from tests.evaluation.support import WATER_POINT, edited, rows, worked
 
@@ -150,3 +151,27 @@ def test_the_advice_comes_true_when_followed():
     assert best.before == approx(500.4 / 3336.1, rel=1e-3)
     assert best.after == approx(after.points["u_alpha_coolant"][0] / 3336.1, rel=1e-3)
     assert not any(each.action.startswith("Zero t_air_in") for each in after.improvements)
+
+
+def test_a_balance_that_checks_nothing_says_so():
+    # The duties differ by 8 % at 15 K of cooling, and by 19 % at 0.7 K, which ±0.1 K explains.
+    sure = WATER_POINT | {"t_cold_out": 26.4}
+    vague = WATER_POINT | {"t_hot_out": 54.3, "t_cold_out": 15.475}
+    done = evaluate(rows(sure, vague), edited("starter"), points=True)
+    assert list(done.points["balance"]) == approx([-0.08, -0.19], abs=0.01)
+    assert list(done.points["flags"]) == ["imbalance", ""]
+    assert list(done.points["balance_checked"]) == [True, False]
+    assert done.remarks[-1].startswith("At some points the balance is too uncertain")
+    [balance] = (each for each in points_table(done).columns if each.title == "Balance")
+    assert [cell.startswith("(") for cell in balance.cells] == [False, True]
+    assert "since q_coolant is not known to 10 %" in first(WO2).remarks[-1]
+    heated = first(WO2, worked(power_air_heater=1580))
+    assert heated.points["balance_checked"].all() and "balance" not in " ".join(heated.remarks)
+
+
+def test_a_typed_value_is_corrected_as_in_a_run():
+    rig = edited("wo2", "[channels.p_baro]", "[channels.p_baro]\ncorrection.offset = 20")
+    for row in (worked(), worked(p_baro=1010)):
+        done = first(rig, row)
+        assert done.points["mean_p_baro"][0] == approx(101_000)
+        assert "the rig file's 1010 hPa" in done.remarks[0]

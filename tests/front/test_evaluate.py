@@ -114,6 +114,16 @@ def test_one_bad_input_does_not_stop_the_others(evaluated, tmp_path):
     assert "absent.csv does not exist" in Page(tmp_path / "out" / "report.html").text
 
 
+def test_only_empty_points_are_a_failure_and_still_reported(evaluated, tmp_path):
+    file, empty = tmp_path / "log.csv", worked(rh_air_in=450)
+    rows(empty, empty).to_csv(file, index=False)
+    points, called = evaluated(file, "--rig", "wo2", "--points", status=1)
+    assert len(points) == 2 and "implausible_rh_air_in" in called.err
+    assert "No point has a duty" in Page(tmp_path / "out" / "report.html").text
+    rows(empty, worked()).to_csv(file, index=False)
+    evaluated(file, "--rig", "wo2", "--points", status=0)
+
+
 @pytest.mark.parametrize(
     ("arguments", "says"),
     [

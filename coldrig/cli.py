@@ -11,6 +11,7 @@ from typer.core import TyperGroup
 
 from coldrig import commands
 from coldrig.output import survive_any_encoding
+from coldrig.usage import with_plain_usage
 
 # `--help` lists the commands in the order of the work.
 _ORDER = (
@@ -65,7 +66,7 @@ def build_app() -> typer.Typer:
             app.command(name, short_help=inspect.cleandoc(command.__doc__).split("\n\n")[0])(
                 command
             )
-    return app
+    return with_plain_usage(app)
 
 
 def main(arguments: list[str] | None = None) -> None:

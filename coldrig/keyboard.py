@@ -31,6 +31,13 @@ if sys.platform == "win32":
     def _in_background() -> bool:
         return False
 
+    def _pipe() -> int:
+        """A copy of standard input: no library can load while a thread waits on the original."""
+        pipe, nothing = os.dup(0), os.open(os.devnull, os.O_RDONLY)
+        os.dup2(nothing, 0)
+        os.close(nothing)
+        return pipe
+
 else:
     import select
     import termios
@@ -61,6 +68,9 @@ else:
         except OSError:  # not this process's own terminal, so there is no job control
             return False
 
+    def _pipe() -> int:
+        return 0
+
 
 class Keyboard:
     """Calls `on_line` from a thread with each line typed or piped in. `typed` is the next one."""
@@ -72,9 +82,12 @@ class Keyboard:
     @contextlib.contextmanager
     def listening(self) -> Iterator[None]:
         if not os.isatty(0):
-            threading.Thread(target=self._read_pipe, daemon=True).start()
-            yield
-            self._closing.set()
+            with contextlib.suppress(OSError):  # there is no standard input
+                threading.Thread(target=self._read_pipe, args=(_pipe(),), daemon=True).start()
+            try:
+                yield
+            finally:
+                self._closing.set()
         elif _in_background():
             yield
         else:
@@ -87,11 +100,13 @@ class Keyboard:
                     self._closing.set()
                     thread.join()
 
-    def _read_pipe(self) -> None:
+    def _read_pipe(self, pipe: int) -> None:
         decode = codecs.getincrementaldecoder("utf-8")("replace").decode
         with contextlib.suppress(OSError):
-            while (data := os.read(0, 1024)) and not self._closing.is_set():
+            while (data := os.read(pipe, 1024)) and not self._closing.is_set():
                 self.feed(decode(data))
+        if not self._closing.is_set():
+            self.feed("\n")  # the last line may lack its end
 
     def _read_keys(self, read: Callable[[], str]) -> None:
         with contextlib.suppress(OSError):
@@ -108,5 +123,7 @@ class Keyboard:
                 self.typed = self.typed[:-1]
             elif key == "\x1b":
                 self.typed = ""
+            elif key.isspace():  # a tab, or a no-break space before a unit
+                self.typed += " "
             elif key.isprintable():
                 self.typed += key

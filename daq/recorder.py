@@ -51,7 +51,13 @@ class Scan:
 
 
 class Recorder:
-    """A recording that other threads can watch, annotate and stop. See `record`."""
+    """A recording that other threads can watch, annotate and stop, while `run` lasts.
+
+    `duration` and `period` are in seconds; the period is the rig's by default, and 0 is flat out.
+    `ports` maps a bus's name to a port that takes the place of its own. `resume` continues the run
+    in `out`. `trace` logs the raw frames. `on_scan` is called with each `Scan` once it is stored,
+    and `on_event` with each `Event`, from any thread. `clock` is for simulated modules.
+    """
 
     def __init__(
         self,
@@ -247,38 +253,12 @@ class Recorder:
         self._writer.log(layout.MODULES, entry)
 
 
-def record(
-    rig: Rig,
-    out: str | os.PathLike[str],
-    *,
-    duration: float | None = None,
-    period: float | None = None,
-    ports: Mapping[str, str] | None = None,
-    clock: Clock | None = None,
-    resume: bool = False,
-    trace: bool = False,
-    on_scan: Callable[[Scan], None] | None = None,
-    on_event: Callable[[Event], None] | None = None,
-) -> Run:
+def record(rig: Rig, out: str | os.PathLike[str], **options: Any) -> Run:
     """Record a rig into the new folder `out`, until `duration` is over or Ctrl-C is pressed.
 
-    `duration` and `period` are in seconds; the period is the rig's by default, and 0 is flat out.
-    `ports` maps a bus's name to a port that takes the place of its own. `resume` continues the run
-    in `out`. `trace` logs the raw frames. `on_scan` is called with each `Scan` once it is stored,
-    and `on_event` with each `Event`, from any thread. `clock` is for simulated modules.
+    The `options`, such as `duration` and `period` in seconds, are those of `Recorder`.
     """
-    return Recorder(
-        rig,
-        out,
-        duration=duration,
-        period=period,
-        ports=ports,
-        clock=clock,
-        resume=resume,
-        trace=trace,
-        on_scan=on_scan,
-        on_event=on_event,
-    ).run()
+    return Recorder(rig, out, **options).run()
 
 
 def _close_quietly(file: Any) -> None:

@@ -27,7 +27,8 @@ def command(
     from coldrig import check_screen
     from coldrig.at_the_rig import port_options, seconds_option
     from daq.trace import TraceLog
-    from rigs import ColdrigError, load_rig
+    from evaluation.model import Model
+    from rigs import ColdrigError, InputError, load_rig
 
     loaded = load_rig(rig)
     ports, log = port_options(loaded, port), TraceLog(sys.stderr) if trace else None
@@ -35,6 +36,11 @@ def command(
         check_screen.print_probe(daq.probe_register(loaded, probe, ports=ports, trace=log))
         return
     seconds = seconds_option("--period", period)
+    if loaded.exchanger:
+        try:
+            Model.of(loaded)  # some mistakes show only in the geometry or the fluids
+        except InputError as error:
+            raise InputError(f"{rig}: {error}") from None
     found = daq.check(loaded, ports=ports, period=seconds, trace=log)
     print(f"{rig} is a valid rig file." + " It has no device to read." * (not found.channels))
     if found.channels:

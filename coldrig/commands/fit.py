@@ -17,7 +17,7 @@ def _option(flag: str, metavar: str, text: str) -> Any:
 def command(
     inputs: Annotated[
         list[Path],
-        typer.Argument(metavar="DIR...", help="Folders of coldrig evaluate, or plain CSV files."),
+        typer.Argument(metavar="DIR", help="Folders of coldrig evaluate, or plain CSV files."),
     ],
     out: Annotated[Path, _option("--out", "DIR", "The folder for fit.json and the report.")],
     form: Annotated[

@@ -7,7 +7,7 @@ import typer
 
 def command(
     port: Annotated[
-        str | None, typer.Argument(metavar="[PORT]", help="Without it, the ports are listed.")
+        str | None, typer.Argument(metavar="PORT", help="Without it, the ports are listed.")
     ] = None,
     baud: Annotated[
         list[int] | None,
@@ -38,6 +38,8 @@ def command(
     from daq.trace import TraceLog
     from rigs import ColdrigError, InputError, units
 
+    if checksum and send is None:
+        raise InputError("--checksum needs --send. A search tries with and without one.")
     if port is None:
         ports = daq.serial_ports()
         for name, description in ports.items():

@@ -103,6 +103,23 @@ def test_typing():
     assert lines == [("mark", ""), ("note", "more ice"), ("mark", "2")]
 
 
+def test_a_piped_note_needs_no_line_end_and_keeps_its_spaces():
+    script = (
+        "import queue\nfrom coldrig.keyboard import Keyboard\nlines = queue.Queue()\n"
+        "with Keyboard(lines.put).listening(): print(lines.get(timeout=30))"
+    )
+    typed = "valve\t3\N{NO-BREAK SPACE}4".encode()
+    printed = subprocess.check_output([sys.executable, "-c", script], input=typed)
+    assert printed.strip() == b"valve 3 4"
+
+
+def test_check_refuses_an_exchanger_that_evaluate_would(cli, tmp_path):
+    text = load_rig("wo5").text.replace('duct_width = "0.4 m"', 'duct_width = "4 mm"')
+    (tmp_path / "rig.toml").write_text(text, encoding="utf-8")
+    called = cli("check", tmp_path / "rig.toml", "--port", tmp_path / "absent")
+    assert called.status == 2 and "rig.toml: exchanger: the panels leave" in called.err
+
+
 def test_scan_check_and_calibrate(cli, rig, port, tmp_path):
     scan = cli("scan", port, "--baud", 9600, "--addresses", 1, "--timeout", "200ms")
     assert [device.model for device in parse_rig(scan.out).devices.values()] == ["I-7015"]

@@ -23,6 +23,15 @@ def test_help_loads_no_heavy_library_and_cuts_no_summary():
     assert b"..." not in commands and commands.index(b"calibrate") < commands.index(b"  evaluate")
 
 
+@pytest.mark.parametrize(
+    ("command", "arguments"),
+    [("evaluate", "INPUT..."), ("scan", "[PORT]"), ("calibrate zero", "RIG INPUT")],
+)
+def test_usage_lines_are_as_in_the_manual(cli, command, arguments):
+    usage = cli(*command.split(), "--help").out.splitlines()[0]
+    assert usage == f"Usage: coldrig {command} [OPTIONS] {arguments}"
+
+
 @pytest.mark.parametrize("encoding", ["cp1252", "cp852"])
 def test_a_legacy_encoding_keeps_the_meaning(encoding):
     done = python(

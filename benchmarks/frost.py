@@ -43,7 +43,7 @@ def speed() -> None:
 
 def steps() -> None:
     rig, case = load_rig("wo1"), FrostCase(rh=0.85)
-    names = ["frost_mass", "thickness", "q", "pressure_drop"]
+    names = ["frost_mass", "thickness", "q", "dp_air"]
     ends = {
         step: predict_frost(rig, replace(case, step=step)).series[names].iloc[-1]
         for step in (10, 180, 3600)

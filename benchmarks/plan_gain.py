@@ -79,7 +79,8 @@ def main(repeats: int = 100) -> None:
         planned = plan(noisy(name))
         found = errors(planned, repeats, sensor_errors=sensor_errors)
         foreseen = [
-            e.total if sensor_errors else e.scatter for e in (planned.error, planned.grid_error)
+            e.total if sensor_errors else e.scatter
+            for e in (planned.curve_error, planned.curve_error_of_grid)
         ]
         print(
             f"{name}, {'with sensor errors' if sensor_errors else 'scatter alone'}: "

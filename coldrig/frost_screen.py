@@ -42,14 +42,15 @@ def print_comparison(comparison: FrostComparison, report: Path | None, *, as_jso
         print_json({**columns_of(comparison.summary), **each, "remarks": comparison.remarks})
         return
     first = predictions[0]
+    air = first.model.outside.name
     screen.print(show.conditions(first))
     if len(predictions) > 1:
-        print_brief(comparison.summary, show.DESIGNS)
+        print_brief(comparison.summary, show.design_columns(air))
     else:
-        print_brief(show.sampled(first.series, 9 if first.frosts else 1), show.SERIES)
+        print_brief(show.sampled(first.series, 9 if first.frosts else 1), show.series_columns(air))
         if first.frosts:
             screen.print("\nAt the end, from the row that meets the air:")
-            print_brief(show.last_rows(first), show.ROWS)
+            print_brief(show.last_rows(first), show.row_columns(air))
         screen.print("\n".join(["", *show.verdict(first)]))
     source = f"Method: {MODEL.source}. It holds for a surface below 0 °C."
     print_remarks(comparison.summary, (*comparison.remarks, source), flags.explain, "designs")
@@ -92,7 +93,7 @@ def _print_batch(batch: "Batch[FrostOverlay]") -> None:
         run = overlay.measured
         screen.print(run.source.name + " (simulated data)" * run.source.simulated)
         if len(run.cycles) <= _MOST_CYCLES:
-            print_brief(run.cycles, show.CYCLES)
+            print_brief(run.cycles, show.cycle_columns(run.air))
         screen.print(show.headline(run))
         print_remarks(run.series, (*run.remarks, *overlay.remarks), flags.explain, "intervals")
     if batch.report:

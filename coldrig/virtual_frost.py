@@ -54,19 +54,20 @@ class FrostCycle:
                 "Change the air's rh or a t_in under [operating] in the rig file."
             )
         series = {name: column.to_numpy() for name, column in prediction.series.items()}
+        air, coolant = model.outside.name, model.inside.name
         rating = Rating(
-            Inlet(outside.t, series["m_air"], outside.w, outside.pressure),
+            Inlet(outside.t, series[f"m_{air}"], outside.w, outside.pressure),
             inside,
             q=series["q"],
-            t_outside_out=series["t_air_out"],
-            t_inside_out=series["t_coolant_out"],
+            t_outside_out=series[f"t_{air}_out"],
+            t_inside_out=series[f"t_{coolant}_out"],
             w_out=series["humidity_ratio_out"],
             ua=series["k"] * model.area,
             imbalance=0.0,
         )
         cooling = ideal_readings(model, rating)
         if channel := model.outside.stream.pressure_drop:
-            cooling[channel] = series["pressure_drop"]
+            cooling[channel] = series[f"dp_{air}"]
         thawing = _thawing(model)
         true = {name: np.append(v, thawing.get(name, v[0])) for name, v in cooling.items()}
         return cls(prediction, true, frosting.defrost)

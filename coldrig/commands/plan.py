@@ -69,8 +69,8 @@ def command(
         "budget": found.budget.to_dict(),
         "improvements": [asdict(each) for each in found.improvements],
         "equation": found.equation,
-        "curve_error": asdict(found.error),
-        "curve_error_of_grid": asdict(found.grid_error),
+        "curve_error": asdict(found.curve_error),
+        "curve_error_of_grid": asdict(found.curve_error_of_grid),
         "points": found.points.to_dict("list"),
         "map": found.map.to_dict("list"),
     }

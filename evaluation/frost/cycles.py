@@ -10,6 +10,9 @@ from evaluation.frost.intervals import Intervals
 from evaluation.metering import Metered
 from evaluation.reduction import Reduction
 
+#: What ends a cycle that no defrost ends.
+END_OF_RUN = "end_of_run"
+
 _SHORTEST_DEFROST = 60.0  # s
 _HEATED = 0.5  # K by which the air must be warmed to show a heater
 _STOPPED = 0.1  # of a stream's usual flow
@@ -55,10 +58,10 @@ def recognise(
     no_air, no_coolant = _stopped(air), _stopped(coolant)
     cooled = (air.t_out < air.t_in) & ~no_air
     signs = {
-        "warm coolant": ~no_coolant & (coolant.t_in > 0),
-        "heated air": (air.t_out > air.t_in + _HEATED) & (air.t_out > 0),
-        "warm coil": ~cooled & (coolant.t_out > 0),
-        "air above 0 °C": no_coolant & ~no_air & (air.t_in > 0),
+        "warm_coolant": ~no_coolant & (coolant.t_in > 0),
+        "heated_air": (air.t_out > air.t_in + _HEATED) & (air.t_out > 0),
+        "warm_coil": ~cooled & (coolant.t_out > 0),
+        "warm_air": no_coolant & ~no_air & (air.t_in > 0),
     }
     given = np.zeros(len(no_air), bool)
     for start, end in stated:
@@ -88,7 +91,7 @@ def recognise(
         state[between] = "defrost"
         cycles.append(Cycle(slice(start, before + 1), how))
         start = after
-    rest, how = slice(int(cooling[-1]) + 1, None), "end of the run"
+    rest, how = slice(int(cooling[-1]) + 1, None), END_OF_RUN
     if given[rest].any() or thawing[rest].sum() * pace >= 0.99 * _SHORTEST_DEFROST:
         state[rest] = "defrost"
         how = "stated" if given[rest].any() else max(signs, key=lambda s: signs[s][rest].sum())

@@ -87,13 +87,16 @@ def _pitches(pitches: Sequence[float]) -> str:
 def _summary(prediction: FrostPrediction) -> dict[str, object]:
     case, series, rows = prediction.case, prediction.series, prediction.rows
     first, last = series.iloc[0], series.iloc[-1]
-    layout = case.layout or coil_of(Model.of(prediction.rig)).layout
+    layout = case.layout or coil_of(prediction.model).layout
     pitches = _pitches(rows["fin_pitch"][rows["elapsed"] == 0])
+    drop = f"dp_{prediction.model.outside.name}"
     assert case.rh is not None
     return {
         "design": f"{layout}, {pitches} mm, {100 * case.rh:.3g} %",
-        **{"layout": layout, "rh": case.rh},
-        **{"q_clean": first["q"], "pressure_drop_clean": first["pressure_drop"]},
+        "layout": layout,
+        f"rh_{prediction.model.outside.name}_in": case.rh,
+        "q_clean": first["q"],
+        f"{drop}_clean": first[drop],
         "defrost_time": np.nan if prediction.defrost_time is None else prediction.defrost_time,
         "defrost_reason": prediction.defrost_reason or "",
         "stop": prediction.stop,

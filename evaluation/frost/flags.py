@@ -1,13 +1,12 @@
 """The flags that frost adds to those of a steady point."""
 
 from evaluation import flags
+from evaluation.prediction import cautions
 
 MEANINGS = {
     # A prediction
     "density_range": "The density correlation gives less than 30 kg/m³ or more than ice has, and "
     "is held at that bound. The thickness, and all that follows from it, is doubtful.",
-    "friction_range": "Re is outside the range of the friction correlation, so the pressure drop "
-    "is extrapolated.",
     "fog": "The air leaves a row supersaturated over water. Fog and snow are not modelled.",
     "coolant_warming": "In one row the coolant warms by over half of its difference from the air, "
     "which a mean temperature a row describes only roughly.",
@@ -30,4 +29,6 @@ MEANINGS = {
 
 def explain(flag: str) -> str:
     """A flag in plain words."""
+    if flag.startswith("friction_range_"):
+        return cautions.explain(flag)
     return MEANINGS.get(flag) or flags.explain(flag)

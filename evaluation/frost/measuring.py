@@ -24,7 +24,6 @@ from rigs import ColdrigError, InputError, Rig
 REFERENCE = 180.0
 
 _LONGEST_GAP = 300.0  # s over which a deposit is interpolated without a word
-_AT_END = ("k_fall", "r_frost", "r_frost_total", "pressure_rise")
 
 
 @dataclass(frozen=True)
@@ -36,6 +35,11 @@ class FrostEvaluation:
     series: pd.DataFrame
     cycles: pd.DataFrame
     remarks: tuple[str, ...]
+
+    @property
+    def air(self) -> str:
+        """The name of the stream that frosts the surface."""
+        return humid_side(Model.of(self.rig)).name
 
 
 @quietly()
@@ -79,7 +83,7 @@ def evaluate_frost(
         )
     results, masks = reduce_intervals(point, intervals)
     if drop:
-        results["pressure_drop"] = drop
+        results[f"dp_{air.name}"] = drop
         masks[f"missing_{extra[0]}"] = np.isnan(drop.value)
     measured = {name: intervals.means[name] for name in channels}
     unstated = without_accuracy(model, measured)
@@ -95,9 +99,13 @@ def _conditions(point: Reduction) -> dict[str, Array]:
     assert air is not None
     coolant = point.metered(point.model.other(air.side))
     return {
-        **{"t_air_in": air.t_in, "t_air_out": air.t_out, "pressure": air.pressure},
-        **{"humidity_ratio_in": air.w_in, "humidity_ratio_out": air.w_out},
-        **{"t_coolant_in": coolant.t_in, "t_coolant_out": coolant.t_out},
+        f"t_{air.side.name}_in": air.t_in,
+        f"t_{air.side.name}_out": air.t_out,
+        f"p_{air.side.name}": air.pressure,
+        "humidity_ratio_in": air.w_in,
+        "humidity_ratio_out": air.w_out,
+        f"t_{coolant.side.name}_in": coolant.t_in,
+        f"t_{coolant.side.name}_out": coolant.t_out,
     }
 
 
@@ -175,7 +183,7 @@ class _Run:
             "frost_mass": total,
             **{f"{name}_clean": results[name][clean].mean() for name in ("q", "ua")},
             **({"k_clean": results["k"][clean].mean()} if "k" in results else {}),
-            **{name: _mean(changes[name], last) for name in _AT_END if name in changes},
+            **{name: _mean(change, last) for name, change in changes.items()},
         }
         summary = {
             **{"start": start, "end": end, "duration": end - start, "ended_by": cycle.ended_by},
@@ -193,8 +201,9 @@ class _Run:
         changes = {"k_fall": replace(left, value=1 + left.value), "r_frost_total": added}
         if self.model.area:
             changes["r_frost"] = added.times(self.model.area)
-        if drop := results.get("pressure_drop"):
-            changes["pressure_rise"] = drop.less_unrelated(_mean(drop, clean))
+        column = f"dp_{humid_side(self.model).name}"
+        if drop := results.get(column):
+            changes[f"{column}_rise"] = drop.less_unrelated(_mean(drop, clean))
         return changes
 
     def _mass(

@@ -65,8 +65,10 @@ def overlay_frost(
 def _predict(model: Model, case: FrostCase, rows: pd.DataFrame, duration: float) -> FrostPrediction:
     if (rows["state"] == "paused").mean() > 0.05:
         raise ColdrigError("The cooler pauses in it, and the model runs without a break.")
-    flows = [f"m_{side.name}" for side in model.sides]
-    names = ["t_air_in", flows[0], "humidity_ratio_in", "pressure", "t_coolant_in", flows[1]]
+    air, coolant = model.outside.name, model.inside.name
+    # The fields of the air's `Inlet`, and then of the coolant's.
+    names = [f"t_{air}_in", f"m_{air}", "humidity_ratio_in", f"p_{air}"]
+    names += [f"t_{coolant}_in", f"m_{coolant}"]
     settled = rows[(rows["state"] == "cooling") & ~rows["flags"].str.contains("settling")]
     known = settled[["cycle_time", *names]].dropna()
     if known.empty or duration <= 0:

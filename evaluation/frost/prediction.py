@@ -47,7 +47,7 @@ class FrostPrediction:
     `defrost_time` are None if no defrost falls due within the series.
     """
 
-    rig: Rig
+    model: Model
     case: FrostCase
     series: pd.DataFrame
     rows: pd.DataFrame
@@ -56,6 +56,10 @@ class FrostPrediction:
     defrost_reason: str | None
     remarks: tuple[str, ...]
     methods: tuple[Validity, ...]
+
+    @property
+    def rig(self) -> Rig:
+        return self.model.rig
 
     @property
     def frosts(self) -> bool:
@@ -101,7 +105,7 @@ def predict_from(
         )
     whole = _stacked(history)
     series = _series(model, coil, whole)
-    if (whole.q < -1e-6).any() or (series["t_coolant_out"] >= series["t_air_in"]).any():
+    if (whole.q < -1e-6).any() or (series[f"t_{model.inside.name}_out"] >= whole.inlet.t).any():
         raise InputError(
             "The coolant's flow is so small that it reaches the air's temperature within a row, "
             "which the frost model cannot follow. Give a larger flow."
@@ -111,9 +115,15 @@ def predict_from(
         *(bank.geometry.air_side.validity, finned_bank.ESDU),
         *[finned_bank.VDI_LAYOUT] * (bank.coil.layout == "in-line" or bank.alpha_factor != 1),
     )
+    defrost_time, defrost_reason = _defrost(whole, case, stop)
     return FrostPrediction(
-        *(model.rig, case, series, _rows(bank, whole), stop),
-        *_defrost(series, case, stop),
+        model=model,
+        case=case,
+        series=series,
+        rows=_rows(model.outside.name, bank, whole),
+        stop=stop,
+        defrost_time=defrost_time,
+        defrost_reason=defrost_reason,
         remarks=(UNVALIDATED, *coil.coolant.remarks, *_remarks(bank)),
         methods=methods,
     )
@@ -133,6 +143,7 @@ def _stacked(history: list[Instant]) -> Instant:
 @quietly()
 def _series(model: Model, coil: FrostedCoil, whole: Instant) -> pd.DataFrame:
     bank, inlet, inner_area = coil.bank, whole.inlet, model.area
+    outside, inside = model.outside.name, model.inside.name
     q, sensible = whole.q.sum(axis=1), whole.q_sensible.sum(axis=1)
     t_out, t_coolant_out = whole.t_out[:, -1], coil.coolant.warmed(whole.t_coolant_in, q)
     ends = inlet.t, t_out, whole.t_coolant_in, t_coolant_out
@@ -140,36 +151,43 @@ def _series(model: Model, coil: FrostedCoil, whole: Instant) -> pd.DataFrame:
     mean = mean * lmtd_factor(model.arrangement, *ends)
     layer = np.average(whole.thickness / whole.conductivity, axis=1, weights=bank.area)
     face_flux = inlet.mass_flow / bank.geometry.face_area
-    masks = _masks(coil, whole) | {"temperature_cross": np.isnan(mean)}
+    masks = _masks(outside, coil, whole) | {"temperature_cross": np.isnan(mean)}
     k = q / (inner_area * mean)
     columns = {
         "elapsed": whole.elapsed,
-        **{"q": q, "q_sensible": sensible, "q_latent": q - sensible},
-        **{"k": k, "k_fall": 1 - k / k[0]},
-        **{"deposit_rate": whole.deposit.sum(axis=1), "frost_mass": whole.mass.sum(axis=1)},
+        "q": q,
+        "q_sensible": sensible,
+        "q_latent": q - sensible,
+        "k": k,
+        "k_fall": 1 - k / k[0],
+        "deposit_rate": whole.deposit.sum(axis=1),
+        "frost_mass": whole.mass.sum(axis=1),
         "thickness": whole.thickness.max(axis=1),
         "t_surface": whole.t_surface.max(axis=1),
         "blocked": bank.blocked(whole.thickness).max(axis=1),
         "gap_closed": (whole.thickness / bank.thickest).max(axis=1),
         "r_frost": layer * inner_area / bank.area.sum(),
-        "pressure_drop": whole.pressure_drop.sum(axis=1),
-        "m_air": inlet.mass_flow,
-        "face_velocity": face_flux / air.density(inlet.t, inlet.w, inlet.pressure),
-        **{"t_air_in": inlet.t, "t_air_out": t_out},
-        **{"humidity_ratio_in": inlet.w, "humidity_ratio_out": whole.w_out[:, -1]},
-        **{"t_coolant_in": whole.t_coolant_in, "t_coolant_out": t_coolant_out},
+        f"dp_{outside}": whole.pressure_drop.sum(axis=1),
+        f"m_{outside}": inlet.mass_flow,
+        f"w_{outside}": face_flux / air.density(inlet.t, inlet.w, inlet.pressure),
+        f"t_{outside}_in": inlet.t,
+        f"t_{outside}_out": t_out,
+        "humidity_ratio_in": inlet.w,
+        "humidity_ratio_out": whole.w_out[:, -1],
+        f"t_{inside}_in": whole.t_coolant_in,
+        f"t_{inside}_out": t_coolant_out,
         "flags": flags.joined(masks, len(q)),
     }
     return pd.DataFrame(columns)
 
 
-def _masks(coil: FrostedCoil, whole: Instant) -> dict[str, Array]:
+def _masks(outside: str, coil: FrostedCoil, whole: Instant) -> dict[str, Array]:
     bounded = (whole.density <= LIGHTEST) | (whole.density >= ice.DENSITY)
     saturated = air.humidity_ratio(whole.t_out, 1.0, whole.inlet.pressure[:, None])
     span = whole.inlet.t - whole.t_coolant_in
     by_row = {
         "density_range": bounded & (whole.mass > 0),
-        "friction_range": finned_bank.ESDU.outside(re=whole.re),
+        f"friction_range_{outside}": finned_bank.ESDU.outside(re=whole.re),
         "air_side_range": coil.bank.geometry.air_side.validity.outside(re=whole.re_film),
         "fog": whole.w_out > 1.001 * saturated,
         "coolant_warming": coil.coolant.warmed(0.0, whole.q) > span[:, None] / 2,
@@ -177,29 +195,37 @@ def _masks(coil: FrostedCoil, whole: Instant) -> dict[str, Array]:
     return {flag: mask.any(axis=1) for flag, mask in by_row.items()}
 
 
-def _rows(bank: Bank, whole: Instant) -> pd.DataFrame:
+def _rows(outside: str, bank: Bank, whole: Instant) -> pd.DataFrame:
     coated = (whole.mass > 0) | (whole.deposit > 0)
     columns = {
         "elapsed": np.array(whole.elapsed)[:, None],
-        **{"row": np.arange(bank.coil.rows) + 1, "fin_pitch": bank.fin_pitch, "area": bank.area},
-        **{"t_surface": whole.t_surface, "t_wall": whole.t_wall, "thickness": whole.thickness},
+        "row": np.arange(bank.coil.rows) + 1,
+        "fin_pitch": bank.fin_pitch,
+        "area": bank.area,
+        "t_surface": whole.t_surface,
+        "t_wall": whole.t_wall,
+        "thickness": whole.thickness,
         "density": np.where(coated, whole.density, 0.0),
         "conductivity": np.where(coated, whole.conductivity, 0.0),
-        **{"frost_mass": whole.mass, "deposit_rate": whole.deposit},
+        "frost_mass": whole.mass,
+        "deposit_rate": whole.deposit,
         "densifying_rate": whole.densifying,
-        **{"q": whole.q, "q_sensible": whole.q_sensible, "q_latent": whole.q - whole.q_sensible},
+        "q": whole.q,
+        "q_sensible": whole.q_sensible,
+        "q_latent": whole.q - whole.q_sensible,
         "blocked": bank.blocked(whole.thickness),
         "gap_closed": whole.thickness / bank.thickest,
-        "pressure_drop": whole.pressure_drop,
-        **{"t_air_out": whole.t_out, "humidity_ratio_out": whole.w_out},
+        f"dp_{outside}": whole.pressure_drop,
+        f"t_{outside}_out": whole.t_out,
+        "humidity_ratio_out": whole.w_out,
     }
     shape = whole.q.shape
     return pd.DataFrame({name: np.broadcast_to(v, shape).ravel() for name, v in columns.items()})
 
 
-def _defrost(series: pd.DataFrame, case: FrostCase, stop: str) -> tuple[float | None, str | None]:
+def _defrost(whole: Instant, case: FrostCase, stop: str) -> tuple[float | None, str | None]:
     """The first limit to be reached, and when."""
-    time, q, drop = (series[name].to_numpy() for name in ("elapsed", "q", "pressure_drop"))
+    time, q, drop = np.array(whole.elapsed), whole.q.sum(axis=1), whole.pressure_drop.sum(axis=1)
     excesses = {
         "duty_loss": 1 - q / q[0] - case.duty_loss,
         "pressure_rise": np.log(drop / drop[0] / (1 + case.pressure_rise)),

@@ -29,7 +29,6 @@ MEANINGS = {
     "The exchanger may work on either side.",
     "drag_reduction": "At 25 to 35 % ice Mika measured less drag than the equations give, so the "
     "pressure drop may be too high.",
-    "friction_range": "Re is above 100 000, where Blasius's friction factor is too low.",
     "ice_ran_out": "The ice melts completely inside the exchanger, and melted_share of the area "
     "works on a plain liquid. α is that of the part with ice; k and the LMTD are means over both.",
     "frosted": "Frost forms on the surface. The result is that of a clean one; coldrig frost "
@@ -43,6 +42,8 @@ MEANINGS = {
 }
 
 NAMING = {
+    "friction_range_": "Re of the stream {} is outside the range of its friction correlation, so "
+    "its pressure drop is extrapolated.",
     "frozen_": "The stream {} would enter frozen, so there is no result.",
     "freezes_": "The stream {} would freeze inside the exchanger, so there is no result.",
     "no_properties_": "The fluid of the stream {} has no properties at this temperature, so there "
@@ -102,7 +103,7 @@ def flow_flags(
         "correlation_range": np.where(icy, icy.any() and correlation.outside_range(flow), beyond),
         "foreign_properties": icy & correlation.foreign_to(model.rig.properties),
         "drag_reduction": (ice >= least) & (ice <= most),
-        "friction_range": tube_friction.VALIDITY.outside(re=flow.re),
+        f"friction_range_{model.inside.name}": tube_friction.VALIDITY.outside(re=flow.re),
     }
 
 

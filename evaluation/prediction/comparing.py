@@ -216,7 +216,7 @@ def _performance(
         "ice_fraction": flow.ice_fraction,
         f"re_{name}": flow.re,
         f"dp_{name}": drop,
-        "dp_water": of_water,
+        "dp_of_water": of_water,
         "pumping_power": drop * table[f"flow_{name}"],
         f"alpha_{name}": np.where(nu > 0, nu, np.nan) * flow.alpha_per_nu,
         "q": table["q"],

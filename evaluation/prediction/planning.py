@@ -42,8 +42,8 @@ class Plan:
 
     `budget` is each source's share of the variance, as a mean over the map. `points` are those to
     measure, `settings` what the rig's channels should then show in their own units, and `grid` an
-    even grid of as many. `error` and `grid_error` are those of the curve that each would give,
-    over the possible points in `region`.
+    even grid of as many. `curve_error` and `curve_error_of_grid` are those of the curve that each
+    would give, over the possible points in `region`.
     """
 
     model: Model
@@ -57,9 +57,9 @@ class Plan:
     points: pd.DataFrame
     settings: pd.DataFrame
     region: pd.DataFrame
-    error: CurveError
+    curve_error: CurveError
     grid: pd.DataFrame
-    grid_error: CurveError
+    curve_error_of_grid: CurveError
     remarks: tuple[str, ...]
 
 
@@ -137,9 +137,9 @@ def plan(
         points=_listed(both, chosen),
         settings=_settings(both, chosen),
         region=_listed(both, design.region),
-        error=design.error,
+        curve_error=design.error,
         grid=_listed(both, np.flatnonzero(in_grid)),
-        grid_error=design.grid_error,
+        curve_error_of_grid=design.grid_error,
         remarks=tuple(remarks),
     )
 

@@ -91,8 +91,8 @@ def _usual_temperatures(fluid: Liquid | Slurry | None) -> Array:
 
 
 def _transport(state: State) -> dict[str, Array]:
-    names = ("density", "heat_capacity", "conductivity", "viscosity", "prandtl")
-    return {name: getattr(state, name) for name in names}
+    names = ("density", "heat_capacity", "conductivity", "viscosity")
+    return {name: getattr(state, name) for name in names} | {"pr": state.prandtl}
 
 
 def _liquid(fluid: Liquid | Slurry, t: Array, frozen: Array) -> pd.DataFrame:

@@ -181,7 +181,7 @@ def _air_side(model: Model, rating: Rating) -> dict[str, Array]:
         f"rh_{name}_out": _humidity(
             model.outside, rating.t_outside_out, rating.w_out, inlet.pressure
         ),
-        "condensate": inlet.mass_flow / (1 + inlet.w) * (inlet.w - rating.w_out),
+        "deposit_rate": inlet.mass_flow / (1 + inlet.w) * (inlet.w - rating.w_out),
         "moisture_factor": rating.moisture_factor,
         "t_wall": rating.t_wall,
         f"re_{name}": film.re,

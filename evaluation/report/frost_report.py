@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from evaluation.folders import FROST, FROST_PREDICTION, REPORT, PathLike, start_folder
 from evaluation.frost import flags
+from evaluation.frost.cycles import END_OF_RUN
 from evaluation.frost.designs import FrostComparison
 from evaluation.frost.measuring import FrostEvaluation
 from evaluation.frost.overlay import FrostOverlay
@@ -37,6 +38,7 @@ def write_frost_prediction(comparison: FrostComparison, folder: PathLike) -> Pat
     """Write the tables `designs`, `prediction` and `rows`, their figures and `report.html`."""
     named = list(zip(comparison.summary["design"], comparison.predictions, strict=True))
     first = comparison.predictions[0]
+    air = first.model.outside.name
     tables = {
         "designs": comparison.summary,
         "prediction": stacked(each.series.assign(design=name) for name, each in named),
@@ -51,7 +53,7 @@ def write_frost_prediction(comparison: FrostComparison, folder: PathLike) -> Pat
     overall = Section(
         lead=[show.conditions(first), *(show.verdict(first) if len(named) == 1 else ())],
         warnings=[UNVALIDATED],
-        tables=[results_table(comparison.summary, show.DESIGNS)],
+        tables=[results_table(comparison.summary, show.design_columns(air))],
         figures=[
             figures.add("prediction", _designs_figure(named), f"{caption} A dot marks a defrost.")
         ],
@@ -62,7 +64,7 @@ def write_frost_prediction(comparison: FrostComparison, folder: PathLike) -> Pat
         Section(
             f"Row by row: {name}",
             lead=show.verdict(each) if len(named) > 1 else (),
-            tables=[results_table(show.last_rows(each), show.ROWS)],
+            tables=[results_table(show.last_rows(each), show.row_columns(air))],
             figures=[figures.add(f"rows-{number}", _rows_figure(each), "Row 1 meets the air.")]
             if each.frosts
             else (),
@@ -77,8 +79,10 @@ def write_frost_prediction(comparison: FrostComparison, folder: PathLike) -> Pat
 
 
 def _designs_figure(named: Sequence[tuple[str, FrostPrediction]]) -> Figure:
-    last = show.VELOCITY if named[0][1].case.fan else show.SURFACE
-    quantities = (show.DUTY, show.DROP, show.MASS, show.THICKNESS, show.BLOCKED, last)
+    first = named[0][1]
+    air = first.model.outside.name
+    last = show.velocity(air) if first.case.fan else show.SURFACE
+    quantities = (show.DUTY, show.drop(air), show.MASS, show.THICKNESS, show.BLOCKED, last)
     figure, places = panels(quantities, HOURS)
     for axes, quantity in zip(places, quantities, strict=True):
         for index, (name, each) in enumerate(named):
@@ -130,7 +134,7 @@ def write_frost(
         section = Section(
             run.source.name,
             lead=[show.headline(run)],
-            tables=[results_table(run.cycles, show.CYCLES)],
+            tables=[results_table(run.cycles, show.cycle_columns(run.air))],
             figures=[figures.add(f"frost-{number}", _run_figure(run, over), caption)],
             flags=flag_meanings([run.series, over.series], flags.explain),
             remarks=[
@@ -152,7 +156,7 @@ def _run_figure(run: FrostEvaluation, overlay: FrostOverlay) -> Figure:
     resistance = Shown("r_frost_total", "R of frost", "K/kW", 1e3)
     wanted = (
         *(show.SENSIBLE, show.LATENT, show.MASS, show.FALL),
-        *(show.RESISTANCE if "r_frost" in series else resistance, show.DROP),
+        *(show.RESISTANCE if "r_frost" in series else resistance, show.drop(run.air)),
     )
     quantities = [each for each in wanted if each.key in series]
     figure, places = panels(quantities, HOURS, across=2)
@@ -169,7 +173,7 @@ def _run_figure(run: FrostEvaluation, overlay: FrostOverlay) -> Figure:
         draw(axes, series, HOURS, quantity, label)
         for _, table in overlay.series.groupby("cycle") if len(overlay.series) else ():
             draw(axes, table, HOURS, quantity, "Predicted (an unvalidated model)", 1)
-        for cycle in cycles[cycles["ended_by"] != "end of the run"].itertuples():
+        for cycle in cycles[cycles["ended_by"] != END_OF_RUN].itertuples():
             axes.axvspan(HOURS.gain * cycle.end, HOURS.gain * cycle.next, color="#dddddd", lw=0)
     legend(figure)
     return figure

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from evaluation.frost.cycles import END_OF_RUN
 from evaluation.frost.designs import frost_point
 from evaluation.frost.measuring import FrostEvaluation
 from evaluation.frost.prediction import FrostPrediction
@@ -18,37 +19,55 @@ THICKNESS = Shown("thickness", "Layer", "mm", 1e3, 3)
 SURFACE = Shown("t_surface", "Surface", "°C", digits=3)
 DENSITY = Shown("density", "Density", "kg/m³", digits=3)
 BLOCKED = Shown("blocked", "Blocked", "%", 100, 3)
-DROP = Shown("pressure_drop", "Air Δp", "Pa", digits=3)
-VELOCITY = Shown("face_velocity", "Air", "m/s", digits=3)
 FALL = Shown("k_fall", "Fall of k", "%", 100, 3)
 RESISTANCE = Shown("r_frost", "R of frost", "m² K/kW", 1e3, 3)
-RISE = Shown("pressure_rise", "Rise of Δp", "Pa", digits=3)
 
-SERIES = (HOURS, DUTY, SENSIBLE, LATENT, MASS, THICKNESS, SURFACE, BLOCKED, DROP, VELOCITY)
-ROWS = (
-    *(Shown("row", "Row"), Shown("fin_pitch", "Pitch", "mm", 1e3, 3)),
-    *(DUTY, MASS, THICKNESS, DENSITY, SURFACE, BLOCKED, DROP),
-)
-DESIGNS = (
-    Shown("design", "Layout, fin pitch, RH"),
-    Shown("q_clean", "Clean", "W"),
-    Shown("pressure_drop_clean", "Clean", "Pa", digits=3),
-    Shown("defrost_time", "Defrost", "at, h", 1 / 3600, 3),
-    Shown("defrost_reason", "For", brief=False),
-    Shown("elapsed", "Ends", "at, h", 1 / 3600, 3),
-    Shown("stop", "By"),
-    MASS,
-)
-CYCLES = (
-    Shown("cycle", "Cycle"),
-    Shown("start", "Start", "h", 1 / 3600, 3, brief=False),
-    Shown("duration", "Lasts", "h", 1 / 3600, 3),
-    MASS,
-    Shown("q_clean", "Clean duty", "W", brief=False),
-    Shown("k_clean", "Clean k", "W/(m² K)", brief=False),
-    *(FALL, RESISTANCE, RISE),
-    Shown("ended_by", "Ended by", brief=False),
-)
+
+def drop(air: str) -> Shown:
+    """`air`, here and below, is the name of the stream of air."""
+    return Shown(f"dp_{air}", "Air Δp", "Pa", digits=3)
+
+
+def velocity(air: str) -> Shown:
+    return Shown(f"w_{air}", "Air", "m/s", digits=3)
+
+
+def series_columns(air: str) -> list[Shown]:
+    duties, layer = (DUTY, SENSIBLE, LATENT), (MASS, THICKNESS, SURFACE, BLOCKED)
+    return [HOURS, *duties, *layer, drop(air), velocity(air)]
+
+
+def row_columns(air: str) -> list[Shown]:
+    row = Shown("row", "Row"), Shown("fin_pitch", "Pitch", "mm", 1e3, 3)
+    return [*row, DUTY, MASS, THICKNESS, DENSITY, SURFACE, BLOCKED, drop(air)]
+
+
+def design_columns(air: str) -> list[Shown]:
+    return [
+        Shown("design", "Layout, fin pitch, RH"),
+        Shown("q_clean", "Clean", "W"),
+        Shown(f"dp_{air}_clean", "Clean", "Pa", digits=3),
+        Shown("defrost_time", "Defrost", "at, h", 1 / 3600, 3),
+        Shown("defrost_reason", "For", brief=False),
+        Shown("elapsed", "Ends", "at, h", 1 / 3600, 3),
+        Shown("stop", "By"),
+        MASS,
+    ]
+
+
+def cycle_columns(air: str) -> list[Shown]:
+    return [
+        Shown("cycle", "Cycle"),
+        Shown("start", "Start", "h", 1 / 3600, 3, brief=False),
+        Shown("duration", "Lasts", "h", 1 / 3600, 3),
+        MASS,
+        Shown("q_clean", "Clean duty", "W", brief=False),
+        Shown("k_clean", "Clean k", "W/(m² K)", brief=False),
+        FALL,
+        RESISTANCE,
+        Shown(f"dp_{air}_rise", "Rise of Δp", "Pa", digits=3),
+        Shown("ended_by", "Ended by", brief=False),
+    ]
 
 
 def span(seconds: float) -> str:
@@ -69,13 +88,14 @@ def _degrees(t: float) -> str:
 def conditions(prediction: FrostPrediction) -> str:
     """What a prediction starts from."""
     case, first = prediction.case, prediction.series.iloc[0]
+    air, coolant = prediction.model.outside.name, prediction.model.inside.name
     assert case.rh is not None
-    speed = f"{first['face_velocity']:.3g} m/s" + " at first, along the fan curve" * bool(case.fan)
+    speed = f"{first[f'w_{air}']:.3g} m/s" + " at first, along the fan curve" * bool(case.fan)
     cold = "coolant enters" if case.wall is None else "tubes are held"
     return (
-        f"Air at {_degrees(first['t_air_in'])}, {100 * case.rh:.3g} % RH and {speed}; the {cold} "
-        f"at {_degrees(first['t_coolant_in'])}. Density by {case.density.title()}, conductivity "
-        f"by {case.conductivity.title()}."
+        f"Air at {_degrees(first[f't_{air}_in'])}, {100 * case.rh:.3g} % RH and {speed}; the "
+        f"{cold} at {_degrees(first[f't_{coolant}_in'])}. Density by {case.density.title()}, "
+        f"conductivity by {case.conductivity.title()}."
     )
 
 
@@ -128,7 +148,7 @@ def last_rows(prediction: FrostPrediction) -> pd.DataFrame:
 def headline(measured: FrostEvaluation) -> str:
     """A measured run in a sentence."""
     cycles = measured.cycles
-    defrosts = int((cycles["ended_by"] != "end of the run").sum())
+    defrosts = int((cycles["ended_by"] != END_OF_RUN).sum())
     # The same sensors err in every cycle, so the uncertainties add up, and not in squares.
     mass, u = (cycles[name].sum(skipna=False) for name in ("frost_mass", "u_frost_mass"))
     return (

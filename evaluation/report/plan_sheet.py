@@ -116,11 +116,12 @@ def _points_part(plan: Plan) -> Part:
     keys = (f"t_{inside}_in", "ice_fraction", *plan.flows, f"re_{inside}", "q", plan.result)
     shown = [Shown("point", "Point"), *(quantities[key] for key in keys)]
     shown = [replace(each, digits=3) if each.key == "ice_fraction" else each for each in shown]
+    error = plan.curve_error
     text = [
         f"They are chosen for the constants of {plan.equation}.",
         f"If a point repeats to {REPEATABILITY:g} of each limit of error, scatter leaves the curve "
-        f"uncertain by {wording.percent(plan.error.scatter)}{_against_grid(plan.grid_error)}",
-        f"The instruments' fixed errors add {wording.percent(plan.error.instruments)} to first "
+        f"uncertain by {wording.percent(error.scatter)}{_against_grid(plan.curve_error_of_grid)}",
+        f"The instruments' fixed errors add {wording.percent(error.instruments)} to first "
         "order, which no choice of points removes.",
     ]
     return Part(

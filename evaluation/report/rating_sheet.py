@@ -26,7 +26,7 @@ def rating_sheet(prediction: Prediction) -> Sheet:
         *(*prediction.varied, "q", f"t_{outside}_out", f"t_{inside}_out", "ice_fraction_out", "k"),
         *(f"alpha_{outside}", f"alpha_{inside}", f"dp_{inside}", "pumping_power"),
     }
-    occasional = ("condensate", "melted_share", "alpha_melted")
+    occasional = ("deposit_rate", "melted_share", "alpha_melted")
     shown = [
         replace(each, brief=key in brief)
         for key, each in exchanger_quantities(model).items()
@@ -68,7 +68,7 @@ PROPERTIES = by_key(
         Shown("apparent_heat_capacity", "dh/dt", "kJ/(kg K)", 1e-3, 3),
         Shown("conductivity", "λ", "W/(m K)"),
         Shown("viscosity", "μ", "mPa s", 1e3),
-        Shown("prandtl", "Pr", digits=3),
+        Shown("pr", "Pr", digits=3),
         Shown("enthalpy", "h", "kJ/kg", 1e-3),
     ]
 )

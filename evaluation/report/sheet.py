@@ -91,7 +91,7 @@ def exchanger_quantities(model: Model) -> dict[str, Shown]:
             Shown("q", "Duty", "W"),
             Shown(f"t_{outside}_out", f"t {outside} out", "°C"),
             Shown(f"rh_{outside}_out", "RH out", "%", 100, 3),
-            Shown("condensate", "Condensate", "kg/h", 3600, 3),
+            Shown("deposit_rate", "Water or frost", "kg/h", 3600, 3),
             Shown(f"t_{inside}_out", f"t {inside} out", "°C"),
             Shown("ice_fraction_out", "Ice out", "%", 100),
             Shown("melted_share", "Area with no ice", "%", 100, 3),

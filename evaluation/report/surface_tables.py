@@ -71,14 +71,18 @@ def wall_columns(local: pd.DataFrame) -> tuple[pd.DataFrame, list[Shown]]:
         for end, title in CRYO_METHODS.items()
     ]
     first = [replace(DEPTH, title="z"), Shown("kelvin", "Wall", "K")]
-    return local.assign(kelvin=local["t_wall"] + KELVIN), [*first, *pairs, Shown("regime", "Frost")]
+    return local.assign(kelvin=local["t_surface"] + KELVIN), [
+        *first,
+        *pairs,
+        Shown("regime", "Frost"),
+    ]
 
 
 def wall_conditions(wall: cryo.CryoWall) -> str:
     mean = wall.mean.iloc[0]
-    uniform = wall.local["t_wall"].nunique() == 1
+    uniform = wall.local["t_surface"].nunique() == 1
     return (
         f"A wall {mean['height']:g} m high at {'' if uniform else 'a mean of '}"
-        f"{mean['t_wall'] + KELVIN:.4g} K, in air at {mean['t_air'] + KELVIN:.4g} K and "
+        f"{mean['t_surface'] + KELVIN:.4g} K, in air at {mean['t_air'] + KELVIN:.4g} K and "
         f"{100 * mean['rh']:.3g} % RH."
     )

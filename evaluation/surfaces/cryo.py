@@ -25,12 +25,12 @@ SOURCE = "Sekulić, Prilog studiji prenosa toplote i mase na krio-površinu"
 BARRON_HAN = Validity(
     "Barron and Han's solution",
     f"Barron and Han (1965), as in {SOURCE}",
-    {"t_wall": (80 - KELVIN, 0), "Gr′ Pr": (0, LAMINAR_BELOW)},
+    {"t_surface": (80 - KELVIN, 0), "Gr′ Pr": (0, LAMINAR_BELOW)},
 )
 WHITEHURST = Validity(
     "Whitehurst's solution",
     f"Whitehurst (1962), as in {SOURCE}",
-    {"t_wall": (-73.15, -9.15), "t_air": (-0.15, 42.85), "rh": (0.33, 1)},
+    {"t_surface": (-73.15, -9.15), "t_air": (-0.15, 42.85), "rh": (0.33, 1)},
 )
 #: The two solutions, by the word that ends their columns' names.
 METHODS = ("barron_han", "whitehurst")
@@ -53,9 +53,9 @@ _ROOM = given.Bounds(-40, 60, "from −40 to 60 °C")
 _VAPOUR_EXPANSION = 0.608  # −(1/ρ) ∂ρ/∂ω
 
 
-def frost_regime(t_wall: Array) -> Array:
+def frost_regime(t_surface: Array) -> Array:
     """A key of `REGIMES` for a wall at t in °C, as Sekulić observed them; "" where t is missing."""
-    kelvin = np.round(np.add(t_wall, KELVIN), 6)
+    kelvin = np.round(np.add(t_surface, KELVIN), 6)
     return np.select([kelvin < 90, kelvin <= 200, kelvin > 200], list(REGIMES), "")
 
 
@@ -72,24 +72,24 @@ def _dry_air(t: Array, pressure: Array) -> State:
 
 @quietly()
 def cryo_local(
-    t_wall: Array, t_air: Array, rh: Array, z: Array, *, pressure: Array = air.STANDARD_PRESSURE
+    t_surface: Array, t_air: Array, rh: Array, z: Array, *, pressure: Array = air.STANDARD_PRESSURE
 ) -> pd.DataFrame:
     """The local values at `z` in m below the top edge, a line for each set of inputs, in SI and °C.
 
     Nu and Sh are on z, and the properties are dry air's at the film temperature.
     """
     at = given.checked(
-        t_wall=(t_wall, _WALL),
+        t_surface=(t_surface, _WALL),
         t_air=(t_air, _ROOM),
         rh=(rh, given.HUMIDITY),
         z=(z, given.POSITIVE),
         pressure=(pressure, given.PRESSURE),
     )
-    t_wall, t_air, rh, z, pressure = at.values()
-    difference, t_film = t_air - t_wall, (t_air + t_wall) / 2
+    t_surface, t_air, rh, z, pressure = at.values()
+    difference, t_film = t_air - t_surface, (t_air + t_surface) / 2
     film, diffusivity = _dry_air(t_film, pressure), vapour_diffusivity(t_film, pressure)
     w_room = air.humidity_ratio(t_air, rh, pressure)
-    w_wall = air.surface_humidity_ratio(t_wall, pressure)
+    w_wall = air.surface_humidity_ratio(t_surface, pressure)
     room, wall = w_room / (1 + w_room), w_wall / (1 + w_wall)
     viscosity = film.viscosity / film.density
     gr = g * z**3 / viscosity**2 * difference / (t_film + KELVIN)
@@ -98,9 +98,9 @@ def cryo_local(
         raise InputError("The wall must be colder than the air, and enough so for the air to sink.")
     numbers = gr, gr_mass, film.prandtl, viscosity / diffusivity
     p_room, p_wall = air.vapour_pressure(w_room, pressure), air.vapour_pressure(w_wall, pressure)
-    b = (p_wall - p_room * (t_wall + KELVIN) / (t_air + KELVIN)) / (pressure - p_wall)
+    b = (p_wall - p_room * (t_surface + KELVIN) / (t_air + KELVIN)) / (pressure - p_wall)
     solutions = barron_han(*numbers, room, wall), whitehurst(*numbers, b)
-    columns = at | {"grashof": gr + gr_mass, "pr": numbers[2], "sc": numbers[3]}
+    columns = at | {"gr": gr + gr_mass, "pr": numbers[2], "sc": numbers[3]}
     for method, (nu, sh) in zip(METHODS, solutions, strict=True):
         alpha = nu * film.conductivity / z
         deposit = sh * film.density * diffusivity / z * (room - wall)
@@ -113,7 +113,7 @@ def cryo_local(
         "sublimating": room < wall,
     }
     return pd.DataFrame(
-        {**columns, "regime": frost_regime(t_wall), "flags": flags.joined(masks, len(z))}
+        {**columns, "regime": frost_regime(t_surface), "flags": flags.joined(masks, len(z))}
     )
 
 
@@ -127,7 +127,7 @@ class CryoWall:
 
 
 def cryo_wall(
-    t_wall: Array,
+    t_surface: Array,
     t_air: float,
     rh: float,
     height: float,
@@ -138,10 +138,10 @@ def cryo_wall(
 ) -> CryoWall:
     """A whole wall, at `steps` heights and as a mean, in SI and °C.
 
-    `t_wall` is one temperature, or several from top to bottom: evenly spaced, or at the rising
+    `t_surface` is one temperature, or several from top to bottom: evenly spaced, or at the rising
     depths `z` below the top. The mean Nu and Sh are on the height.
     """
-    profile = given.checked(t_wall=(t_wall, _WALL))["t_wall"]
+    profile = given.checked(t_surface=(t_surface, _WALL))["t_surface"]
     given.checked(height=(height, given.POSITIVE))
     if not len(profile) or np.isnan([*profile, t_air, rh, height, pressure]).any():
         raise InputError("A wall needs a number for each temperature, the humidity and the height.")
@@ -160,7 +160,7 @@ def cryo_wall(
     s = (np.arange(400) + 0.5) / 400
     fine, weights = at(height * s ** (4 / 3)), 4 / 3 * s ** (1 / 3) / len(s)
     mean = {"t_air": t_air, "rh": rh, "height": height, "pressure": pressure}
-    mean["t_wall"] = np.average(fine["t_wall"], weights=weights)
+    mean["t_surface"] = np.average(fine["t_surface"], weights=weights)
     for method in METHODS:
         for name in ("nu", "sh", "alpha", "q_dry", "q_wet", "q", "deposit"):
             on_height = height / fine["z"] if name in ("nu", "sh") else 1.0

@@ -113,7 +113,7 @@ def test_the_virtual_rigs_cycles_come_back(virtual, recorded):
     """Consistency only: the virtual rig is the prediction."""
     done, truth = evaluate_frost(recorded, virtual.rig), virtual.frost.prediction.series
     cycles, first = done.cycles, done.series.query("cycle == 1 and cycle_time > 600")
-    assert list(cycles["ended_by"]) == ["warm coolant", "warm coolant", "end of the run"]
+    assert list(cycles["ended_by"]) == ["warm_coolant", "warm_coolant", "end_of_run"]
     assert cycles["start"].to_numpy() == approx([0, 4200, 8400], abs=45)
     assert cycles["frost_mass"][:2].to_numpy() == approx(truth["frost_mass"].iloc[-1], rel=0.015)
 
@@ -123,8 +123,8 @@ def test_the_virtual_rigs_cycles_come_back(virtual, recorded):
     for column in ("q_sensible", "q_latent", "k", "frost_mass"):
         assert first[column].to_numpy() == approx(true(column), rel=0.04)
     clean = 120 + 180 / 2
-    rise = true("pressure_drop") - true("pressure_drop", clean)
-    assert first["pressure_rise"].to_numpy() == approx(rise, abs=0.2)
+    rise = true("dp_air") - true("dp_air", clean)
+    assert first["dp_air_rise"].to_numpy() == approx(rise, abs=0.2)
     assert cycles["k_fall"][0] == approx(1 - true("k", 3500) / true("k", clean), abs=0.004)
     layer = true("r_frost", 3500) - true("r_frost", clean)
     assert cycles["r_frost"][0] == approx(layer, rel=0.1)
@@ -142,7 +142,7 @@ def test_each_limit_is_what_offsetting_the_sensors_does(virtual, hour):
         moved += 100 * abs(shifted[columns] - plain[columns])
     assert [plain[f"max_{name}"] for name in columns] == approx(list(moved), rel=0.01)
     # Two far readings of the gauge each have its whole limit.
-    assert plain["max_pressure_rise"] == approx(2)
+    assert plain["max_dp_air_rise"] == approx(2)
 
 
 def test_a_slower_fan_is_not_taken_for_frost():
@@ -158,19 +158,19 @@ def test_a_slower_fan_is_not_taken_for_frost():
 @pytest.mark.parametrize(
     ("readings", "sign"),
     [
-        ({"t_coolant_in": 12.0}, "warm coolant"),
-        ({"t_air_out": 14.0, "flow_coolant": 0.0}, "heated air"),
-        ({"flow_coolant": 0.001}, "air above 0 °C"),
+        ({"t_coolant_in": 12.0}, "warm_coolant"),
+        ({"t_air_out": 14.0, "flow_coolant": 0.0}, "heated_air"),
+        ({"flow_coolant": 0.001}, "warm_air"),
         (
             {"t_coolant_out": 8.0, "flow_coolant": 0.0, "dp_orifice_1": 0, "dp_orifice_2": 0},
-            "warm coil",
+            "warm_coil",
         ),
     ],
 )
 def test_each_kind_of_defrost_starts_a_new_cycle(virtual, hour, readings, sign):
     hour.loc[between(hour, 1500, 1799), list(readings)] = list(readings.values())
     done = evaluate_frost(hour, virtual.rig)
-    assert list(done.cycles["ended_by"]) == [sign, "end of the run"]
+    assert list(done.cycles["ended_by"]) == [sign, "end_of_run"]
     assert done.series.query("cycle == 2")["frost_mass"].iloc[0] < 0.01
 
 
@@ -181,7 +181,7 @@ def test_a_defrost_that_was_not_recorded_shows_in_the_recovery(virtual, recorded
 
 def test_a_stated_defrost_is_honoured(virtual, hour):
     done = evaluate_frost(hour, virtual.rig, defrosts=[(1800, 1810)])
-    assert list(done.cycles["ended_by"]) == ["stated", "end of the run"]
+    assert list(done.cycles["ended_by"]) == ["stated", "end_of_run"]
     with pytest.raises(InputError, match="outside the run"):
         evaluate_frost(hour, virtual.rig, defrosts=[(9000, 9100)])
 

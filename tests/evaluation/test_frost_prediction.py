@@ -105,7 +105,7 @@ def test_the_surface_obeys_the_papers_equation_and_the_density_never_falls(frost
     assert (rows["t_surface"] - rows["t_wall"]).to_numpy() == approx(above.to_numpy(), abs=1e-6)
     assert (rows.groupby("row")["density"].diff().dropna() >= 0).all()
     assert frosted.series["q"].iloc[-1] < frosted.series["q"].iloc[0]
-    assert frosted.series["pressure_drop"].is_monotonic_increasing
+    assert frosted.series["dp_air"].is_monotonic_increasing
 
 
 @pytest.mark.parametrize("case", ["slurry", "brine and a fan"])
@@ -114,7 +114,7 @@ def test_results_do_not_depend_on_the_step(case):
     coarse, fine = (predicted(name, **stated, step=step) for step in (1800, 30))
     assert len(fine.series) > 4 * len(coarse.series)
     assert coarse.defrost_time == approx(fine.defrost_time, rel=1e-3)
-    for column in ("elapsed", "frost_mass", "q", "pressure_drop"):
+    for column in ("elapsed", "frost_mass", "q", "dp_air"):
         assert coarse.series[column].iloc[-1] == approx(fine.series[column].iloc[-1], rel=1e-3)
 
 
@@ -155,19 +155,19 @@ def test_it_stops_where_the_surface_reaches_zero():
 
 def test_the_flow_follows_the_fan_curve_and_stops_at_its_end():
     series = predicted("glycol", **CASES["brine and a fan"][1]).series
-    volume = series["face_velocity"] * 0.16
-    assert series["pressure_drop"].to_numpy() == approx(np.interp(volume, FAN.flow, FAN.pressure))
+    volume = series["w_air"] * 0.16
+    assert series["dp_air"].to_numpy() == approx(np.interp(volume, FAN.flow, FAN.pressure))
     short = predicted("wo1", rh=0.95, fan=FanCurve((0.3, 0.6), (180, 0)))
     assert short.stop == "fan_range"
-    assert short.series["face_velocity"].iloc[-1] * 0.16 == approx(0.3, rel=1e-4)
+    assert short.series["w_air"].iloc[-1] * 0.16 == approx(0.3, rel=1e-4)
 
 
 @pytest.mark.parametrize(
     ("limits", "reason", "column", "of_clean", "absolute"),
     [
-        ({}, "pressure_rise", "pressure_drop", 2, 0),
+        ({}, "pressure_rise", "dp_air", 2, 0),
         ({"duty_loss": 0.03}, "duty_loss", "q", 0.97, 0),
-        ({"pressure_limit": 60}, "pressure_limit", "pressure_drop", 0, 60),
+        ({"pressure_limit": 60}, "pressure_limit", "dp_air", 0, 60),
     ],
 )
 def test_the_defrost_is_due_at_the_first_limit(limits, reason, column, of_clean, absolute):
@@ -184,7 +184,7 @@ def test_the_papers_design_rules_come_out(name, cold):
     built, in_line, wide, wide_first, drier, wetter = table.itertuples()
     assert set(table["stop"]) == {"blocked"}
     assert built.q_clean > in_line.q_clean
-    assert built.pressure_drop_clean > in_line.pressure_drop_clean
+    assert built.dp_air_clean > in_line.dp_air_clean
     assert built.elapsed < in_line.elapsed
     assert built.defrost_time < wide_first.defrost_time < wide.defrost_time
     assert built.q_clean > wide_first.q_clean > wide.q_clean

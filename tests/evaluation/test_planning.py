@@ -72,11 +72,13 @@ def test_the_foreseen_error_of_a_mean_is_the_textbooks():
 
 
 def test_the_plan_beats_an_even_grid_on_the_virtual_rig(planned):
-    assert planned.error.scatter < 0.85 * planned.grid_error.scatter
+    assert planned.curve_error.scatter < 0.85 * planned.curve_error_of_grid.scatter
     found = plan_gain.errors(planned, repeats=8)
     rms = [np.sqrt(np.mean(each**2)) for each in (found.planned, found.grid)]
     assert rms[0] < rms[1]
-    assert rms == approx([planned.error.scatter, planned.grid_error.scatter], rel=0.35)
+    assert rms == approx(
+        [planned.curve_error.scatter, planned.curve_error_of_grid.scatter], rel=0.35
+    )
 
 
 def test_one_ice_fraction_leaves_a_constant_undetermined():
@@ -96,7 +98,7 @@ def test_a_rig_with_glycol_is_planned_on_both_sides_of_the_jump():
 def test_a_generic_rig_is_planned_for_a_wilson_plot():
     found = plan(edited("starter"), points=6, ua=400)
     assert found.result in ("k", "ua") and found.equation.startswith("1/UA")
-    assert found.error.scatter <= found.grid_error.scatter
+    assert found.curve_error.scatter <= found.curve_error_of_grid.scatter
 
 
 @pytest.mark.parametrize(

@@ -100,7 +100,7 @@ def test_glycol_is_reduced_beside_the_single_phase_correlation():
         ({"rh": 0.5}, "may_condense"),
         (
             {"coolant": "water", "coolant_in": 40, "air_in": 60, "rh": 0.1, "flow": 2e-3},
-            "friction_range",
+            "friction_range_coolant",
         ),
     ],
 )
@@ -161,7 +161,7 @@ def test_a_heater_is_rated_if_its_operating_range_says_so_and_water_may_not_free
 
 def test_a_rig_with_no_operating_range_is_rated_dry_and_told_so():
     found = rate(parse_rig(WO2.text.partition("[operating.air]")[0]), flow=4e-4)
-    assert found.points["condensate"][0] == 0
+    assert found.points["deposit_rate"][0] == 0
     assert "no air.t_in, air.rh, air.flow, coolant.t_in under" in found.remarks[0]
 
 

@@ -134,7 +134,7 @@ def test_a_run_gives_the_load_over_time_and_a_reason_for_each_hole():
 def test_the_cryogenic_point_from_a_separate_scalar_calculation():
     found = cryo_local(200 - K, 300 - K, 0.5, 0.2).iloc[0]
     expected = [2.48e8, 47.6, 44.4]
-    assert list(found[["grashof", "nu_barron_han", "sh_barron_han"]]) == approx(expected, rel=0.01)
+    assert list(found[["gr", "nu_barron_han", "sh_barron_han"]]) == approx(expected, rel=0.01)
     # Two derivations, so each checks the other.
     assert list(found[["nu_whitehurst", "sh_whitehurst"]]) == approx(expected[1:], rel=0.01)
 
@@ -152,7 +152,7 @@ def test_a_dry_wall_against_churchill_and_chu_in_ht():
     for method in METHODS:
         mean = wall.mean[f"nu_{method}"][0]
         assert mean == approx(4 / 3 * end[f"nu_{method}"], rel=1e-9)
-        assert mean == approx(ht.Nu_vertical_plate_Churchill(end["pr"], end["grashof"]), rel=0.05)
+        assert mean == approx(ht.Nu_vertical_plate_Churchill(end["pr"], end["gr"]), rel=0.05)
         assert abs(wall.mean[f"q_wet_{method}"][0]) < 1e-5
 
 
@@ -175,10 +175,10 @@ def test_the_regimes_and_the_end_of_laminar_flow():
     regimes = frost_regime(np.array([80, 89.9, 90, 200, 200.1, 273]) - K)
     assert list(regimes) == [*["liquid_film"] * 2, *["shedding"] * 2, *["stable"] * 2]
     local = cryo_local(220 - K, 300 - K, 0.5, np.linspace(0.05, 1, 20))
-    turbulent = local["grashof"] * local["pr"] > 1e9
+    turbulent = local["gr"] * local["pr"] > 1e9
     assert 0 < turbulent.sum() < 20
     assert list(local["flags"]) == list(np.where(turbulent, "not_laminar", ""))
-    assert cryo_local([-50, np.nan], 20, 0.5, 0.1)["flags"][1] == "missing_t_wall"
+    assert cryo_local([-50, np.nan], 20, 0.5, 0.1)["flags"][1] == "missing_t_surface"
 
 
 @pytest.mark.parametrize(

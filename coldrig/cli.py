@@ -1,5 +1,7 @@
 """The command line: finds the commands, and turns errors into messages and exit statuses."""
 
+import atexit
+import gc
 import importlib
 import inspect
 import pkgutil
@@ -69,9 +71,16 @@ def build_app() -> typer.Typer:
     return with_plain_usage(app)
 
 
+def _collect_less_often() -> None:
+    """By default, looking for garbage takes a quarter of the time that the libraries load in."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Exits with 0 if done, 1 if the work failed, 2 for a wrong call or input."""
     survive_any_encoding()
+    _collect_less_often()
     try:
         build_app()(arguments, prog_name="coldrig")
     except Exception as error:

@@ -13,7 +13,9 @@ _Result = TypeVar("_Result")
 
 
 def in_parallel(
-    work: Callable[[_Item], _Result], items: Sequence[_Item], on_progress: OnProgress
+    work: Callable[[_Item], _Result],
+    items: Sequence[_Item],
+    on_progress: OnProgress = lambda share: None,
 ) -> Iterator[_Result]:
     """Arrow and NumPy let go of the interpreter's lock, so threads use every core."""
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 8))

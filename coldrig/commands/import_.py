@@ -1,9 +1,5 @@
 """`coldrig import`."""
 
-import atexit
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -19,18 +15,6 @@ def _option(metavar: str, text: str, *names: str) -> Any:
     return typer.Option(*names, metavar=metavar, help=text, show_default=False)
 
 
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """An import leaves next to no garbage, and looking for it is a quarter of the start-up."""
-    atexit.register(gc.freeze)
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()
-
-
-@_without_collecting()
 def command(
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="Text, xlsx, xls, Parquet, lvm or tdms.")

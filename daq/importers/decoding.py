@@ -2,14 +2,20 @@
 
 import codecs
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
 
 from daq.importers.grid import NoTableError, Request, settle
 from daq.importers.headings import folded
+from daq.importers.pieces import Piece, cut
+from daq.parallel import in_parallel
 from rigs import InputError
 
-_PIECE = 1 << 16
+_BLOCK = 1 << 16
+_KEEP_ASCII = ("utf-8", "cp125", "iso8859")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -28,9 +34,9 @@ _ALPHABETS = {
 
 @dataclass(frozen=True)
 class Text:
-    """`content` is UTF-8, and its lines end with LF or CRLF."""
+    """The `pieces` are UTF-8, and their lines end with LF or CRLF."""
 
-    content: bytes
+    pieces: Sequence[Piece]
     encoding: str
     remark: str = ""
 
@@ -55,46 +61,68 @@ def refuse_binary(head: bytes) -> None:
         raise NoTableError("it is a document, such as PDF, HTML, XML or JSON")
 
 
-def decode(content: bytes, request: Request) -> Text:
-    remark = ""
-    encoding = marked_encoding(content[:400]) or request.options.encoding
-    if encoding is None and content.isascii():
-        encoding = "ascii"
-    elif encoding is None:
-        encoding, remark = _detect(content, request.expects)
-    if encoding != "ascii" or not content.isascii():
-        stated = encoding == request.options.encoding
-        try:
-            content = b"".join(_recoded(content, encoding, "strict" if stated else "replace"))
-        except UnicodeError:
-            raise InputError(
-                f"it is not in {encoding}. Leave the encoding out, or give another as "
-                f"{settle('encoding', 'cp1250')}."
-            ) from None
-    if b"\0" in content:  # what a power cut leaves; a digit after it must not join one before
-        content = re.sub(rb"\0+(?=[\r\n,;\t])", b"", content.rstrip(b"\0"))
-        content = re.sub(rb"\0+", b" ", content)
-    if content.endswith(b"\x1a"):
-        content = content[:-1]
-    if re.search(rb"\r(?!\n)", content[:100_000] + b"\n"):
+def decode(content: Piece, request: Request) -> Text:
+    stated = request.options.encoding
+    encoding, remark = marked_encoding(bytes(content[:400])) or stated, ""
+    recode = partial(_recoded, strict=encoding is not None and encoding == stated)
+    source = encoding
+    if encoding and not encoding.startswith(_KEEP_ASCII):  # its line ends cannot be seen yet
+        content, source = recode(content, encoding), "utf-8"
+    elif encoding == "utf-8-sig":
+        content, source = content[len(codecs.BOM_UTF8) :], "utf-8"
+    if re.search(rb"\r(?!\0*\n)", bytes(content[:100_000]) + b"\n"):
         content = re.sub(rb"\r+\n|\r", b"\n", content)
-    return Text(content, encoding.removesuffix("-sig"), remark)
+    pieces = cut(content)
+    odd = [n for n, plain in enumerate(in_parallel(_is_plain, pieces)) if not plain]
+    if source is None:
+        encoding, remark = _detect(_foreign_lines(pieces[n] for n in odd), request.expects)
+        source = encoding
+    for n in odd:
+        pieces[n] = _without_zeros(recode(pieces[n], source))
+    if pieces and pieces[-1][-1:] == b"\x1a":  # DOS ends a file with it
+        pieces[-1] = pieces[-1][:-1]
+    return Text([*filter(len, pieces)], str(encoding).removesuffix("-sig"), remark)
 
 
-def _recoded(content: bytes, encoding: str, errors: str) -> Iterator[bytes | memoryview]:
-    """As UTF-8, piece by piece. A last character that is cut off is left out."""
-    decoder = codecs.getincrementaldecoder(encoding)(errors)
-    keeps_ascii = encoding.startswith(("utf-8", "cp125", "iso8859"))
-    for start in range(0, len(content), _PIECE):
-        piece = content[start : start + _PIECE]
-        if keeps_ascii and piece.isascii() and not decoder.getstate()[0]:
-            yield memoryview(content)[start : start + _PIECE]
-        else:
-            yield decoder.decode(piece).encode("utf-8", "replace")
+def _is_plain(piece: Piece) -> bool:
+    """Whether it is ASCII, without zeros."""
+    return bool(np.frombuffer(piece, np.int8).min() > 0)
 
 
-def _detect(content: bytes, expects: frozenset[str]) -> tuple[str, str]:
-    lines = _foreign_lines(content)
+def _without_zeros(content: bytes) -> bytes:
+    """Zeros are what a power cut leaves. A digit after them must not join one before."""
+    if b"\0" not in content:
+        return content
+    content = re.sub(rb"\0+(?=[\r\n,;\t])", b"", content.rstrip(b"\0"))
+    return re.sub(rb"\0+", b" ", content)
+
+
+def _blocks(content: Piece) -> Iterator[bytes]:
+    return (bytes(content[start : start + _BLOCK]) for start in range(0, len(content), _BLOCK))
+
+
+def _recoded(content: Piece, encoding: str, *, strict: bool) -> bytes:
+    """As UTF-8. A last character that is cut off is left out."""
+    decoder = codecs.getincrementaldecoder(encoding)("strict" if strict else "replace")
+    keeps_ascii = encoding.startswith(_KEEP_ASCII)
+    try:
+        return b"".join(
+            block
+            if keeps_ascii and block.isascii() and not decoder.getstate()[0]
+            else decoder.decode(block).encode("utf-8", "replace")
+            for block in _blocks(content)
+        )
+    except UnicodeError:
+        raise InputError(
+            f"it is not in {encoding}. Leave the encoding out, or give another as "
+            f"{settle('encoding', 'cp1250')}."
+        ) from None
+
+
+def _detect(lines: bytes, expects: frozenset[str]) -> tuple[str, str]:
+    """The encoding of a file that has these lines beyond ASCII, and a remark if it is a guess."""
+    if not lines:
+        return "ascii", ""
     as_utf8 = lines.decode(errors="replace")
     if as_utf8.count("\ufffd") * 2 <= len(re.findall(r"[^\x00-\x7f]", as_utf8)):
         return "utf-8", ""
@@ -123,17 +151,18 @@ def _detect(content: bytes, expects: frozenset[str]) -> tuple[str, str]:
     )
 
 
-def _foreign_lines(content: bytes) -> bytes:
+def _foreign_lines(pieces: Iterable[Piece]) -> bytes:
     """The first lines that are not ASCII."""
     found: list[bytes] = []
-    for start in range(0, len(content), _PIECE):
-        if not content[start : start + _PIECE].isascii():
-            begin = content.rfind(b"\n", max(start - 1000, 0), start) + 1 or start
-            block = content[begin : start + _PIECE]
-            found += [line for line in block.splitlines() if not line.isascii()]
+    for content in map(bytes, pieces):
+        for start in range(0, len(content), _BLOCK):
+            if not content[start : start + _BLOCK].isascii():
+                begin = content.rfind(b"\n", max(start - 1000, 0), start) + 1 or start
+                block = content[begin : start + _BLOCK]
+                found += [line for line in block.splitlines() if not line.isascii()]
             if len(found) > 200:
-                break
-    return b"\n".join(found[:200])[:20_000]
+                return b"\n".join(found[:200])[:20_000]
+    return b"\n".join(found)[:20_000]
 
 
 def _is_a_language(text: str, page: str) -> bool:

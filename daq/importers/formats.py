@@ -11,6 +11,7 @@ from daq.importers.decoding import decode, refuse_binary
 from daq.importers.grid import MOST_CELLS, Column, Grid, NoTableError, Request, check_width
 from daq.importers.headings import heading
 from daq.importers.lvm import is_lvm, on_one_axis, read_lvm
+from daq.importers.pieces import content_of
 from daq.importers.tdms import read_tdms
 from daq.importers.text import read_text
 from daq.importers.workbook import read_workbook
@@ -39,7 +40,7 @@ def read_grid(path: Path, request: Request) -> Grid:
         if head.startswith(b"TDSm"):
             return read_tdms(path, request)
         refuse_binary(head)
-        text = decode(path.read_bytes(), request)
+        text = decode(content_of(path), request)
     except OSError as error:
         raise InputError(
             f"it cannot be read ({error.strerror or error}). Is it open in another program?"

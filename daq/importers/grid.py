@@ -84,7 +84,10 @@ class Column:
             return []
         cells: list[str] = []
         for chunk in self.text.chunks[:: max(self.text.num_chunks // 6, 1)]:
-            rows = np.flatnonzero(np.diff(bytes_of(chunk)[0])) if len(chunk) else np.zeros(0, int)
+            if not len(chunk):
+                continue
+            offsets = bytes_of(chunk)[0]
+            rows = np.flatnonzero(offsets[1:] > offsets[:-1])
             wanted = max(size // self.text.num_chunks, 10)
             cells += taken(chunk, rows[:: max(len(rows) // wanted, 1)]).to_pylist()
         return [cell.strip() for cell in cells if cell.strip()]

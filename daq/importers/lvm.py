@@ -14,6 +14,7 @@ from daq.importers.decoding import Text
 from daq.importers.grid import Column, Grid, Request
 from daq.importers.layout import Layout
 from daq.importers.numbers import mark_in_use, read_numbers
+from daq.importers.pieces import cut, head
 from daq.importers.splitting import Splitter
 from daq.importers.text import read_body, read_text
 from daq.importers.waveforms import merged
@@ -51,13 +52,13 @@ class _Segment:
 
 
 def is_lvm(text: Text) -> bool:
-    return text.content.startswith(b"LabVIEW Measurement")
+    return head(text.pieces, 100).startswith(b"LabVIEW Measurement")
 
 
 def read_lvm(text: Text, request: Request) -> Grid:
-    stated = re.search(rb"\nSeparator(.)", text.content[:2000])
+    stated = re.search(rb"\nSeparator(.)", head(text.pieces, 2000))
     separator = stated[1].decode(errors="replace") if stated else "\t"
-    content, segments = _without_headers(text.content, separator)
+    content, segments = _without_headers(b"".join(text.pieces), separator)
     if not segments:
         return read_text(text, request)
     first = segments[0]
@@ -72,7 +73,7 @@ def read_lvm(text: Text, request: Request) -> Grid:
     usual = min(widths.most_common(1)[0][0], len(names)) if widths else len(names)
     layout = Layout(0, (), names, units)
     split = Splitter(separator, usual, len(names))
-    grid = read_body(replace(text, content=content), 0, layout, split, request)
+    grid = read_body(replace(text, pieces=cut(content)), 0, layout, split, request)
     places = [p for p, name in enumerate(names) if name.strip() not in ("Comment", "")]
     # Old writers do not state their decimal mark, but none ever groups thousands.
     decimal = first.cell("Decimal_Separator", 1)

@@ -132,8 +132,9 @@ class Calendar:
         return moments
 
     def _remark_on_gap(self, column: Column, local: Integers, rows: Any) -> None:
-        steps, before = np.diff(local[rows]), local[rows][:-1]
-        jumps = np.flatnonzero((steps > HOUR) & (steps <= 1.5 * HOUR) & (before % DAY < 3 * HOUR))
+        steps = np.diff(local[rows])
+        jumps = np.flatnonzero((steps > HOUR) & (steps <= 3 * HOUR // 2))
+        jumps = jumps[local[rows[jumps]] % DAY < 3 * HOUR]
         if len(jumps) and np.median(steps) <= HOUR / 2:
             self.remarks.append(
                 f"The hour's gap before {self.place(column, rows[jumps[0] + 1])} may be the start "

@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from daq.arrow import bytes_of, mask_of, numbers_of, taken, text_of
 from daq.conversion import Codes, Floats
 from daq.importers.cells import Kind, is_grouped, kind_of, marker_of, number_of, tidy
 from daq.importers.grid import Column, Grid, Mask, Rows, settle
 from daq.importers.headings import folded, known_unit, looks_like_unit
+from daq.parallel import in_parallel
 from daq.status import CODES, STATUSES, Status
 from rigs import InputError
 
@@ -39,13 +41,13 @@ class Numbers:
     #: A cell that was read as having marks between its thousands.
     grouped: str = ""
 
-    def keep(self, rows: Rows) -> "Numbers":
-        """Only these rows. They are moved in place, as new memory costs more than the copy."""
-        values, codes = self.values[: len(rows)], self.codes[: len(rows)]
-        moved = np.flatnonzero(rows != np.arange(len(rows)))
-        if len(moved):
-            tail = rows[moved[0] :]
-            values[moved[0] :], codes[moved[0] :] = self.values.take(tail), self.codes.take(tail)
+    def keep(self, rows: Rows, unmoved: int) -> "Numbers":
+        """Only these rows, of which the first `unmoved` are in their places already.
+
+        The rest are moved in place, as new memory costs more than the copy.
+        """
+        values, codes, moved = self.values[: len(rows)], self.codes[: len(rows)], rows[unmoved:]
+        values[unmoved:], codes[unmoved:] = self.values.take(moved), self.codes.take(moved)
         return Numbers(values, codes, self.grouped)
 
 
@@ -87,8 +89,9 @@ def decimal_marks(
     """The decimal mark of each of these columns, and what was assumed for it."""
     if mark := grid.decimal or stated:
         return dict.fromkeys(places, mark), []
-    used = {p: _marks_in(grid.columns[p].text) for p in places if grid.columns[p].text is not None}
-    proven = {place: _proven(grid.columns[place].text, marks) for place, marks in used.items()}
+    texts = {p: grid.columns[p].text for p in places if grid.columns[p].text is not None}
+    used = dict(zip(texts, in_parallel(_marks_in, [*texts.values()]), strict=True))
+    proven = {place: _proven(texts[place], marks) for place, marks in used.items()}
     in_file = set().union(*proven.values())
     marks, remarks = {}, []
     for place in places:
@@ -217,7 +220,7 @@ def _read_chunk(cells: Any, decimal: str, words: set[str], values: Floats, codes
         return ""
     pointed = cells
     if decimal == ",":  # swapped, so that a point is no longer taken for a decimal mark
-        pointed = text_of(offsets, content ^ (((content | 2) == ord(".")).view(np.uint8) << 1))
+        pointed = text_of(offsets, _marks_swapped(content))
     ends = np.subtract(offsets[1:], 1, dtype=np.intp)
     plain = (content.take(ends, mode="clip") - np.uint8(48) < 10) & (offsets[1:] > offsets[:-1])
     try:
@@ -234,6 +237,13 @@ def _read_chunk(cells: Any, decimal: str, words: set[str], values: Floats, codes
     which = numbers_of(odd.indices, np.int32)
     values[rest], codes[rest] = np.array(numbers)[which], np.array(causes)[which]
     return next((cell for cell in distinct if is_grouped(cell, decimal)), "")
+
+
+def _marks_swapped(content: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """A comma is 44 and a point 46, so they differ in one bit."""
+    bits = ((content | 2) == ord(".")).view(np.uint8)
+    bits += bits
+    return np.bitwise_xor(content, bits, out=bits)
 
 
 def _cast(cells: Any, plain: Mask) -> Floats:

@@ -123,9 +123,7 @@ def read_logger_file(
         timeline = replace(
             timeline, seconds=seconds, moments=None if moments is None else moments[rows]
         )
-    if len(rows) < len(grid.lines) or (np.diff(rows) < 0).any():
-        kept = in_parallel(lambda each: each.keep(rows), [*numbers.values()], lambda share: None)
-        numbers = dict(zip(numbers, kept, strict=True))
+    numbers = _kept(numbers, rows)
     odd = {place: rows[each.codes == UNREADABLE][:1] for place, each in numbers.items()}
     facts = dict(grid.facts)
     if grid.separator:
@@ -159,6 +157,12 @@ def _check_share(lines: Rows, skipped: Sequence[Skipped]) -> None:
             f"line {first} ({lost[0].reason}). If the readings are in another table, give the line "
             f"of its names as {settle('header_line', 'N')}."
         )
+
+
+def _kept(numbers: Mapping[int, Numbers], rows: Rows) -> dict[int, Numbers]:
+    unmoved = int(np.argmin(np.append(rows == np.arange(len(rows)), False)))
+    kept = in_parallel(lambda each: each.keep(rows, unmoved), [*numbers.values()])
+    return dict(zip(numbers, kept, strict=True))
 
 
 def _from_first(seconds: np.ndarray) -> np.ndarray:

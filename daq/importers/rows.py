@@ -33,7 +33,7 @@ def sort_rows(grid: Grid, numbers: Mapping[int, Numbers], stamped: Mask) -> Sort
     values, words = np.zeros((2, size), np.int16)
     values += len(numbers)
     for read in numbers.values():
-        rows = np.flatnonzero(read.codes)
+        rows = np.flatnonzero(read.codes != 0)
         words[rows] += read.codes[rows] == UNREADABLE
         values[rows] -= np.isin(read.codes[rows], (EMPTY, UNREADABLE))
     labelled = numbers[min(numbers)].codes == UNREADABLE
@@ -41,10 +41,10 @@ def sort_rows(grid: Grid, numbers: Mapping[int, Numbers], stamped: Mask) -> Sort
     odd = ~data
     if odd.any():
         odd &= _filled(grid, odd)
-    last = int(np.flatnonzero(data).max(initial=-1))
     skipped: list[Skipped] = []
     # A summary's rows look like data but for their label, so the last rows are looked at too.
-    looked_at = np.flatnonzero((odd | (data & (np.arange(size) > last - 12))) & ~stamped)
+    near_end = data & ~_before(_last(data) - 11, size)
+    looked_at = np.flatnonzero((odd | near_end) & ~stamped)
     header = [_names(row) for row in grid.header]
     cells = dict(zip(looked_at.tolist(), grid.rows(looked_at), strict=True))
     again = [row for row, found in cells.items() if odd[row] and _names(found) in header]
@@ -56,14 +56,24 @@ def sort_rows(grid: Grid, numbers: Mapping[int, Numbers], stamped: Mask) -> Sort
         label = folded(next(filter(None, cells[row]), ""))
         if not data[row + 1 : end].any() and _SUMMARY.fullmatch(label):
             end = row
-    rest = np.flatnonzero((data | odd) & (np.arange(size) >= end))
+    rest = np.flatnonzero((data | odd) & ~_before(end, size))
     skipped += grid.skipping(rest, "below the table", False)
     data[end:] = odd[end:] = False
     # Within the table, a row stays if it has any reading, or only a label.
-    inside = np.arange(size) < np.flatnonzero(data).max(initial=-1)
+    inside = _before(_last(data), size)
     stays = odd & (values > 0) & (~labelled | (inside & (values >= words)))
     stays |= odd & inside & (words == 0) & (values == 0) & _is_label(cells, size)
     return Sorting(data | stays, odd & ~stays, skipped)
+
+
+def _last(found: Mask) -> int:
+    return len(found) - 1 - int(np.argmax(found[::-1])) if found.any() else -1
+
+
+def _before(row: int, size: int) -> Mask:
+    found = np.zeros(size, bool)
+    found[: max(row, 0)] = True
+    return found
 
 
 def _filled(grid: Grid, asked: Mask) -> Mask:

@@ -14,9 +14,8 @@ import pyarrow.csv as arrow_csv
 from daq.arrow import taken, text_array, text_of
 from daq.importers.cells import Kind, kind_of
 from daq.importers.grid import Rows, Skipped
+from daq.importers.pieces import Piece
 from daq.parallel import OnProgress, in_parallel
-
-_PIECE = 1 << 22
 
 
 def split_line(line: str, separator: str) -> list[str]:
@@ -71,17 +70,11 @@ class Splitter:
     usual: int
     width: int
 
-    def __call__(self, content: bytes, start: int, line: int, on_progress: OnProgress) -> Body:
-        """Split `content` from the byte `start` on, which begins the line of that number."""
-        spans = []
-        while start < len(content):
-            end = content.find(b"\n", start + _PIECE) + 1 or len(content)
-            spans.append((start, end))
-            start = end
-        view = memoryview(content)
+    def __call__(self, pieces: Sequence[Piece], line: int, on_progress: OnProgress) -> Body:
+        """Split the pieces, of which the first begins the line of that number."""
         chunks: list[list[Any]] = [[] for _ in range(self.width)]
         lines, skipped, short = [np.empty(0, np.intp)], [], []
-        for piece, count in in_parallel(self._piece, [view[a:b] for a, b in spans], on_progress):
+        for piece, count in in_parallel(self._piece, pieces, on_progress):
             for chunk, column in zip(chunks, piece.columns, strict=True):
                 chunk.append(column)
             lines.append(piece.lines + line)
@@ -91,7 +84,7 @@ class Splitter:
         columns = [pa.chunked_array(chunk, pa.string()) for chunk in chunks]
         return Body(columns, np.concatenate(lines), skipped, short)
 
-    def _piece(self, piece: memoryview) -> tuple[Body, int]:
+    def _piece(self, piece: Piece) -> tuple[Body, int]:
         count = int(np.count_nonzero(np.frombuffer(piece, np.uint8) == 10)) + (piece[-1] != 10)
         if not (quick := self._by_arrow(piece, count)):
             lines = bytes(piece).decode().split("\n")[:count]

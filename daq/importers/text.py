@@ -12,6 +12,7 @@ from daq.importers.decoding import Text
 from daq.importers.grid import Column, Grid, NoTableError, Request, Skipped, line_ranges, settle
 from daq.importers.headings import is_export, names_a_time
 from daq.importers.layout import Block, Layout, blocks_of, find_layout, main_block
+from daq.importers.pieces import Piece, after, head, unended_line
 from daq.importers.splitting import Splitter, split_line, split_lines
 from daq.importers.stamps import has_date
 from rigs import InputError
@@ -31,11 +32,11 @@ class _Trial:
 
 
 def read_text(text: Text, request: Request) -> Grid:
-    first = text.content[:_LONGEST_LINE].partition(b"\n")[0].decode(errors="ignore")
+    first = head(text.pieces, _LONGEST_LINE).partition(b"\n")[0].decode(errors="ignore")
     if is_export(re.split("[,;\t|]", first)):
         options = Import(header_line=1, separator=max(",;\t|", key=first.count))
         request = replace(request, options=options)
-    lines, trial = _survey(text.content, request)
+    lines, trial = _survey(text.pieces, request)
     main, separator = trial.main, trial.separator
     rows = _with_header_split(lines, trial)
     layout = _aligned(find_layout(rows, trial.blocks, main, request), rows, trial)
@@ -53,20 +54,20 @@ def read_body(text: Text, start: int, layout: Layout, split: Splitter, request: 
     """The grid of the lines from the byte `start` on."""
     with ThreadPoolExecutor(1) as beside:  # the first unit is slow to look up
         headings = beside.submit(layout.headings, split.width)
-        body = split(text.content, start, layout.start + 1, request.on_progress)
+        body = split([*after(text.pieces, start)], layout.start + 1, request.on_progress)
     columns = [Column(*pair) for pair in zip(headings.result(), body.columns, strict=True)]
     name = next((n for n, mark in SEPARATORS.items() if mark == split.separator), split.separator)
     facts = {"Format": "delimited text", "Encoding": text.encoding, "Separator": name}
     foreign = not re.sub("[°µ]", "", "".join([*layout.names, *layout.units])).isascii()
     remarks = [*[text.remark] * bool(text.remark and foreign), *layout.remarks]
     grid = Grid(columns, body.lines, facts, body.skipped, remarks, separator=split.separator)
-    grid = _with_cut_off(grid, text.content, split)
-    short = np.setdiff1d(body.short, [grid.cut_off.line] if grid.cut_off else [])
+    grid = _with_cut_off(grid, unended_line(text.pieces).decode(), split)
+    short = sorted(set(body.short) - {grid.cut_off.line if grid.cut_off else None})
     # Loggers leave out empty cells at the end; it is the rare short line that may be damaged.
     if 0 < len(short) <= max(len(body.lines) / 20, 2):
         rows = grid.rows(np.searchsorted(body.lines, short))
         doubtful = [
-            int(line)
+            line
             for line, row in zip(short, rows, strict=True)
             if any(kind_of(cell) is Kind.NUMBER for cell in row)
         ]
@@ -76,12 +77,13 @@ def read_body(text: Text, start: int, layout: Layout, split: Splitter, request: 
     return grid
 
 
-def _survey(content: bytes, request: Request) -> tuple[list[str], _Trial]:
+def _survey(pieces: Sequence[Piece], request: Request) -> tuple[list[str], _Trial]:
     """The first lines, and the separator that makes the most of their digits into values."""
     best, below = None, request.options.header_line or 0
     for count in (below + 200, below + 5000):
-        lines = content[: max(count * 1000, _LONGEST_LINE)].decode(errors="ignore").split("\n")
-        complete = len(lines) <= count and len(content) <= max(count * 1000, _LONGEST_LINE)
+        size = max(count * 1000, _LONGEST_LINE)
+        lines = head(pieces, size).decode(errors="ignore").split("\n")
+        complete = len(lines) <= count and sum(map(len, pieces)) <= size
         lines = lines if complete else lines[:-1][:count]
         if not lines:
             raise NoTableError("its first line has no end")
@@ -91,7 +93,7 @@ def _survey(content: bytes, request: Request) -> tuple[list[str], _Trial]:
         if complete or (best and best.main.last > len(lines) * 0.8):
             break
     if best is None:
-        raise NoTableError("it is empty" if not content.strip() else "it has no rows of numbers")
+        raise NoTableError("it has no rows of numbers" if "".join(lines).strip() else "it is empty")
     if below:
         best.rows[:below] = split_lines(lines[:below], best.separator)
     return lines, best
@@ -187,15 +189,14 @@ def _aligned(layout: Layout, rows: Sequence[Sequence[str]], trial: _Trial) -> La
     return replace(layout, names=names, units=units)
 
 
-def _with_cut_off(grid: Grid, content: bytes, split: Splitter) -> Grid:
-    """Notice a last line that stops short, or in the middle of a number."""
-    if content.endswith((b"\n", b"\r")) or len(grid.lines) < 2:
+def _with_cut_off(grid: Grid, line: str, split: Splitter) -> Grid:
+    """Notice if the last `line`, which has no end, stops short or in the middle of a number."""
+    if not line.strip() or len(grid.lines) < 2:
         return grid
     if any(each.line > grid.lines[-1] for each in grid.skipped):
         return grid
-    line = content[content.rfind(b"\n") + 1 :].decode()
     cells = split_line(line, split.separator)
-    if not line.strip() or len(cells) > split.width:
+    if len(cells) > split.width:
         return grid
     place, rows = len(cells) - 1, np.arange(len(grid.lines))
     *before, last = grid.columns[place].cells(rows[-200:])

@@ -58,8 +58,9 @@ class Scans:
         for name, each in self.channels.items():
             codes = each.codes[rows]
             status = journal.status_column(codes, each.causes) if codes.any() else all_ok
-            columns[name] = journal.float_column(each.values[rows])
-            columns[f"{name}_raw"] = journal.float_column(each.raw[rows])
+            columns[name] = values = journal.float_column(each.values[rows])
+            is_raw = each.raw is each.values
+            columns[f"{name}_raw"] = values if is_raw else journal.float_column(each.raw[rows])
             columns[f"{name}_status"] = status
         return journal.table_of(columns)
 

@@ -57,15 +57,25 @@ def time_column(moments: NDArray[np.int64]) -> Any:
 
 
 def status_column(codes: Codes, words: Sequence[str] = STATUSES) -> Any:
-    used = np.flatnonzero(np.bincount(codes, minlength=1))
-    places = np.zeros(len(words), np.int8)
-    places[used] = range(len(used))
+    """Its dictionary has only the words that are used."""
+    failed = np.flatnonzero(codes != 0)
+    causes = codes[failed]
+    used = np.flatnonzero(np.bincount(causes))
+    if len(failed) < len(codes):
+        used = np.append(0, used)
+    places = np.zeros(len(codes), np.int8)
+    places[failed] = np.searchsorted(used, causes)
     dictionary = text_array([words[code] for code in used.tolist()])
-    return pa.DictionaryArray.from_arrays(array_of(pa.int8(), places[codes]), dictionary)
+    return pa.DictionaryArray.from_arrays(array_of(pa.int8(), places), dictionary, safe=False)
 
 
 def table_of(columns: Mapping[str, Any]) -> Any:
-    return pa.Table.from_arrays(list(columns.values()), names=list(columns))
+    # A status is never null, and Parquet writes a column faster if it knows that.
+    fields = [
+        pa.field(name, cells.type, nullable=not pa.types.is_dictionary(cells.type))
+        for name, cells in columns.items()
+    ]
+    return pa.Table.from_arrays(list(columns.values()), schema=pa.schema(fields))
 
 
 def as_table(records: NDArray[Any], channels: Sequence[str]) -> Any:

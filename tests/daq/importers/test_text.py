@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from daq import read_file
-from daq.importers import formats, splitting
+from daq.importers import formats, pieces
 from rigs import InputError
 
 nan = np.nan
@@ -216,7 +216,7 @@ def test_limits(refusal, monkeypatch, tmp_path):
 
 
 def test_line_numbers_hold_across_pieces(read, monkeypatch):
-    monkeypatch.setattr(splitting, "_PIECE", 100)
+    monkeypatch.setattr(pieces, "_PIECE", 100)
     lines = ["elapsed,a", *(f"{n},{n}.5" for n in range(300))]
     lines[250:250] = ["", "paused for 5 min"]
     table = read("\n".join([*lines, ""]))

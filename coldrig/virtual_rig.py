@@ -8,12 +8,16 @@ from evaluation.arrays import Array
 from evaluation.correlations.slurry import SlurryCorrelation, slurry_correlation
 from evaluation.error_sources import ErrorSource, error_sources, with_errors
 from evaluation.forward import Inlet, Rating, solve
+from evaluation.frost.bank import Bank
 from evaluation.ideal_sensors import ideal_readings
 from evaluation.inputs import usable
 from evaluation.model import Model
 from evaluation.operating import flow_grid
+from evaluation.prediction.rating import coolant_drop
+from evaluation.properties import air
 from rigs import InputError, Rig, units
 from rigs.channels import Channel
+from rigs.exchangers import FinnedCoil
 
 # In SI, for a channel that belongs to no stream and has no range.
 _ORDINARY = {
@@ -69,6 +73,7 @@ class VirtualRig:
         model, simulation = Model.of(self.rig), self.rig.simulation
         if correlation is None and simulation.correlation:
             correlation = slurry_correlation(simulation.correlation)
+        correlation = correlation and correlation.for_exchanger(model)
         if simulation.frost:
             self.frost = FrostCycle.of(model, simulation.frost, inlets, correlation)
             return self._as_read(model, self.frost.true, off)
@@ -80,7 +85,8 @@ class VirtualRig:
             )
         if correlation and model.slurry and self.rating.tube_flow:
             self.cautions = correlation.cautions(self.rating.tube_flow, self.rig.properties)
-        return self._as_read(model, ideal_readings(model, self.rating), off)
+        ideal = ideal_readings(model, self.rating) | _pressure_drops(model, self.rating)
+        return self._as_read(model, ideal, off)
 
     def _as_read(self, model: Model, ideal: dict[str, Array], off: bool) -> dict[str, Array]:
         true = usable(model, ideal)
@@ -133,6 +139,25 @@ class VirtualRig:
         table = pd.DataFrame(self._sample(times), columns=list(self.rig.channels), copy=False)
         table.insert(0, "elapsed", times)
         return table
+
+
+def _pressure_drops(model: Model, rating: Rating) -> dict[str, Array]:
+    """In Pa by channel: the model's where it has one, and else as the square of the flow."""
+    drops = {}
+    for side, inlet in zip(model.sides, (rating.outside, rating.inside), strict=True):
+        if not (name := side.stream.pressure_drop):
+            continue
+        if side is model.inside and rating.tube_flow:
+            drops[name] = coolant_drop(model, rating)
+        elif isinstance(coil := model.rig.exchanger, FinnedCoil):
+            mean = (inlet.t + rating.t_outside_out) / 2
+            state = air.state(mean, inlet.w, inlet.pressure)
+            drops[name] = Bank.of(coil).clean_drop(inlet.mass_flow, state)
+        else:
+            channel = model.rig.channels[name]
+            most = abs(units.to_si(channel.unit)(_ordinary(channel)))
+            drops[name] = most * (inlet.mass_flow / np.max(inlet.mass_flow)) ** 2
+    return drops
 
 
 def _ordinary(channel: Channel) -> float:

@@ -10,6 +10,7 @@ import numpy as np
 
 from evaluation.arrays import Array
 from evaluation.correlations.single_phase import friction_factor
+from evaluation.model import Model
 from evaluation.tube_flow import TubeFlow
 from evaluation.validity import Validity
 from rigs import InputError
@@ -19,26 +20,25 @@ from rigs.rig import PropertySet
 
 @dataclass(frozen=True)
 class SlurryCorrelation:
-    """`nusselt` is on the slurry's conductivity. `properties` is the set it was fitted with.
+    """A slurry's heat transfer, for `rate` and the others that take a correlation.
 
-    `ratio` is Nu/Nu_carrier from Re and the ice fraction, if it needs no more. `reynolds` is the
-    Re that its range is stated in. `notes` are what every use of it should say. Constants that
-    differ by exchanger have a range each, which `validity_for` picks.
+    `properties` is the set that it was fitted with, and `remarks` are what every use of it should
+    say. `ratio` gives Nu/Nu_carrier from Re and the ice fraction, or is None if that takes more.
     """
 
     validity: Validity
-    nusselt: Callable[[TubeFlow], Array]
+    nusselt: Callable[[TubeFlow], Array]  # on the slurry's conductivity
     properties: PropertySet | None = None
     ratio: Callable[[Array, Array], Array] | None = None
-    reynolds: Callable[[TubeFlow], Array] = attrgetter("re")
-    notes: tuple[str, ...] = ()
-    validity_for: Callable[[TubeFlow], Validity] | None = None
+    reynolds: Callable[[TubeFlow], Array] = attrgetter("re")  # the Re that its range is stated in
+    remarks: tuple[str, ...] = ()
 
-    def _validity(self, flow: TubeFlow) -> Validity:
-        return self.validity_for(flow) if self.validity_for else self.validity
+    def for_exchanger(self, model: Model) -> "SlurryCorrelation":
+        """Itself, unless it is a fit whose constants differ by group."""
+        return self
 
     def outside_range(self, flow: TubeFlow) -> Array:
-        return self._validity(flow).outside(
+        return self.validity.outside(
             re=self.reynolds(flow),
             pr=flow.pr,
             ice_fraction=flow.ice_fraction,
@@ -51,7 +51,7 @@ class SlurryCorrelation:
 
     def cautions(self, flow: TubeFlow, properties: PropertySet) -> list[str]:
         """A sentence for each reason to distrust it on this flow, with this property set."""
-        validity, said = self._validity(flow), list(self.notes)
+        validity, said = self.validity, list(self.remarks)
         if self.foreign_to(properties):
             said.append(
                 f"The constants of {validity.name} belong to the {self.properties} properties, "

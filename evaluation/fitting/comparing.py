@@ -58,7 +58,7 @@ def _predicted(
     others = others.holding(dict.fromkeys(held, "undetermined"))
     found = search(others, seed, np.where(others.free, values, others.start))
     errors = relative_errors(problem.calculated(found), problem.measured(found))
-    note = f"The others cannot determine {listed(held)}: held at the start." if held else ""
+    note = f"An extrapolation: the others cannot determine {listed(held)}." if held else ""
     return Validation(statistics=statistics_of(errors[unseen], within), note=note)
 
 
@@ -90,7 +90,7 @@ def _ranked(
     correlation: SlurryCorrelation,
     within: Sequence[float],
 ) -> Ranked:
-    points, notes = problem.points, list(correlation.notes)
+    points, notes = problem.points, list(correlation.remarks)
     entry = Ranked(
         name=name,
         source=correlation.validity.source,
@@ -100,10 +100,13 @@ def _ranked(
         note="It needs the coolant's properties, which a plain table does not have.",
     )
     if points.parts:
-        flows = [part.reduction.tube_flow for part in points.parts]
-        alpha = np.concatenate([correlation.nusselt(flow) * flow.alpha_per_nu for flow in flows])
+        uses = [
+            (correlation.for_exchanger(part.reduction.model), part.reduction.tube_flow)
+            for part in points.parts
+        ]
+        alpha = np.concatenate([own.nusselt(flow) * flow.alpha_per_nu for own, flow in uses])
         calculated = alpha / problem.observed[PER_UNIT]
-        outside = np.concatenate([correlation.outside_range(flow) for flow in flows])
+        outside = np.concatenate([own.outside_range(flow) for own, flow in uses])
     elif correlation.ratio and problem.form.alpha_column == "nu_ratio":
         calculated = correlation.ratio(points.numbers(names.RE), points.numbers(names.ICE))
         given = {key: points.numbers(column) for column, key in names.IN_RANGE.items()}

@@ -2,10 +2,10 @@
 
 import json
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from evaluation.fitting import names
 from evaluation.fitting.constants import AIR_FACTOR, full_name
 from evaluation.fitting.expression import Node, parse_equation
 from evaluation.fitting.problem import Problem
+from evaluation.model import Model
 from evaluation.tube_flow import TubeFlow
 from evaluation.validity import Validity
 from rigs import InputError
@@ -27,16 +28,7 @@ FILE = "fit.json"
 def description(problem: Problem, group_by: str | None) -> dict[str, Any]:
     """The form, and the range and property set that its constants belong to."""
     form, points = problem.form, problem.points
-    tubes = [
-        (geometry.bore, geometry.circuit_length) if geometry else None
-        for part in points.parts
-        for geometry in [part.reduction.model.geometry] * part.size
-    ]
-    groups = {}
-    for label in dict.fromkeys(problem.groups) if group_by else ():
-        own = problem.groups == label
-        used = {tube for tube, inside in zip(tubes, own, strict=False) if inside and tube}
-        groups[label] = _extent(problem, own) | {"tubes": sorted(used)}
+    labels = dict.fromkeys(problem.groups) if group_by else ()
     return {
         "form": form.name,
         "expression": form.equation,
@@ -44,7 +36,7 @@ def description(problem: Problem, group_by: str | None) -> dict[str, Any]:
         "properties": points.properties,
         **_extent(problem, np.ones(len(points), bool)),
         "group_by": group_by,
-        "groups": groups,
+        "groups": {label: _extent(problem, problem.groups == label) for label in labels},
     }
 
 
@@ -55,6 +47,8 @@ def _extent(problem: Problem, chosen: Array) -> dict[str, Any]:
     implied = (names.RE, names.ICE) if form.alpha_column else ()
     for column in dict.fromkeys((*form.variables, *implied)):
         values = points.numbers(column)[chosen]
+        if column == names.ICE and points.parts:
+            values = np.nan_to_num(values)  # a liquid has no such column, and no ice
         if np.isfinite(values).any():
             ends = [np.nanargmin(values), np.nanargmax(values)]
             spans[column] = values[ends].tolist()
@@ -101,13 +95,11 @@ def load_correlation(name: str | os.PathLike[str]) -> SlurryCorrelation:
 
 @dataclass(frozen=True)
 class _Curve:
-    """The equation with one group's constants. `tubes` are the bores and lengths that it had."""
+    """The equation with one group's constants."""
 
     right: Node
     column: str
     constants: Mapping[str, float]
-    validity: Validity
-    tubes: tuple[tuple[float, float], ...]
 
     @property
     def variables(self) -> dict[str, str]:
@@ -131,7 +123,7 @@ def _validity(extent: Mapping[str, Any], name: str) -> Validity:
     for column, (low, high) in extent["range"].items():
         if key := names.IN_RANGE.get(names.usual(column)):
             below, above = np.maximum(extent["range_margin"][column], 1e-9 * high)
-            ranges[key] = (float(low - below), float(high + above))
+            ranges[key] = (max(float(low - below), 0.0), float(high + above))
     return Validity(name, f"Fitted by coldrig: {name}", ranges)
 
 
@@ -148,60 +140,83 @@ def _curve(content: Mapping[str, Any], name: str, group: str | None) -> _Curve:
         constants[symbol] = float((given.get(full_name(symbol, group)) or given[symbol])["value"])
         if not np.isfinite(constants[symbol]):
             raise ValueError(f"{symbol} is no number")
-    extent = content if group is None else content["groups"][group]
-    tubes = tuple((float(bore), float(length)) for bore, length in extent.get("tubes", ()))
-    validity = _validity(extent, name if group is None else f"{name}#{group}")
-    return _Curve(right, names.usual(left.name), constants, validity, tubes)
+    return _Curve(right, names.usual(left.name), constants)
 
 
-def _notes(content: Mapping[str, Any], name: str) -> tuple[str, ...]:
-    notes = [f"The constants of {name} were fitted to simulated data."] * bool(content["simulated"])
+def _remarks(content: Mapping[str, Any], name: str) -> Iterator[str]:
+    if content["simulated"]:
+        yield f"The constants of {name} were fitted to simulated data."
+    if not content["converged"]:
+        yield f"The constants of {name} had not settled when the fit ended."
     if content["properties"] is None:
-        notes.append(f"The property set that the constants of {name} belong to is not known.")
+        yield f"The property set that the constants of {name} belong to is not known."
     for label, constant in content["constants"].items():
         if label.partition("[")[0] == AIR_FACTOR:
-            notes.append(
+            yield (
                 f"The constants of {name} go with {label} = {constant['value']:.4g}: an air-side "
                 "α of that many times the rig's correlation."
             )
-    return tuple(notes)
+
+
+def _single(content: Mapping[str, Any], name: str, group: str | None) -> SlurryCorrelation:
+    """The correlation with the constants and the range of one group, or of a fit without any."""
+    curve = _curve(content, name, group)
+    simple = curve.column == "nu_ratio" and {*curve.variables.values()} <= {names.RE, names.ICE}
+    if group is None:
+        validity = _validity(content, name)
+    else:
+        validity = _validity(content["groups"][group], f"{name}#{group}")
+    return SlurryCorrelation(
+        validity,
+        curve.nusselt,
+        content["properties"],
+        ratio=curve.ratio if simple else None,
+        remarks=tuple(_remarks(content, name)),
+    )
+
+
+@dataclass(frozen=True)
+class _Grouped(SlurryCorrelation):
+    """A fit with several groups. It gives no Nu until an exchanger has picked its own."""
+
+    group_by: str = ""
+    groups: Mapping[str, SlurryCorrelation] = field(default_factory=dict)
+
+    def for_exchanger(self, model: Model) -> SlurryCorrelation:
+        exchanger = model.rig.exchanger
+        labels = {"exchanger": model.name, "kind": exchanger.kind if exchanger else ""}
+        label = labels.get(self.group_by)
+        if label is None or label not in self.groups:
+            _ask_for_group(self.validity.name, self.group_by, self.groups, label)
+        own = self.groups[label]
+        said = f"The constants of {self.validity.name} are those for {label}."
+        return replace(own, remarks=(*own.remarks, said))
+
+
+def _ask_for_group(
+    name: str, group_by: str, groups: Iterable[str], lacking: str | None = None
+) -> NoReturn:
+    none = f", and it has none for {lacking}" if lacking else ""
+    raise InputError(
+        f"The constants of {name} differ by {group_by}{none}. Say which apply: add one of "
+        f"{', '.join(f'#{group}' for group in groups)} to its path."
+    )
 
 
 def correlation_of(
     content: Mapping[str, Any], name: str, group: str | None = None
 ) -> SlurryCorrelation:
-    """The correlation in a fit. Unless a group is named, a flow gets that of its own tubes."""
-    groups, properties, notes = content["groups"], content["properties"], _notes(content, name)
+    """The correlation in a fit. Unless a group is named, an exchanger's name or kind picks it."""
+    groups, group_by = content["groups"], content["group_by"]
     if group is not None and group not in groups:
         raise InputError(f'{name} has no group "{group}". {suggest(group, groups)}')
     if group is not None or len(groups) < 2:
-        curve = _curve(content, name, group or next(iter(groups), None))
-        simple = curve.column == "nu_ratio" and {*curve.variables.values()} <= {names.RE, names.ICE}
-        ratio = curve.ratio if simple else None
-        return SlurryCorrelation(curve.validity, curve.nusselt, properties, ratio, notes=notes)
-    curves = [_curve(content, name, label) for label in groups]
-
-    def curve_for(flow: TubeFlow) -> _Curve:
-        # Coils of one tube are of one kind, whatever the length of their circuits.
-        for tube in ((flow.diameter, flow.length), (flow.diameter,))[
-            : 1 + (content["group_by"] == "kind")
-        ]:
-            fitting = [
-                curve
-                for curve in curves
-                if any(np.allclose(own[: len(tube)], tube) for own in curve.tubes)
-            ]
-            if len(fitting) == 1:
-                return fitting[0]
-        raise InputError(
-            f"The constants of {name} differ by {content['group_by']}, and this exchanger's tubes "
-            f"do not tell which apply. Add one of {', '.join(f'#{g}' for g in groups)} to its path."
-        )
-
-    return SlurryCorrelation(
+        return _single(content, name, group or next(iter(groups), None))
+    return _Grouped(
         _validity(content, name),
-        lambda flow: curve_for(flow).nusselt(flow),
-        properties,
-        notes=notes,
-        validity_for=lambda flow: curve_for(flow).validity,
+        lambda flow: _ask_for_group(name, group_by, groups),
+        content["properties"],
+        remarks=tuple(_remarks(content, name)),
+        group_by=group_by,
+        groups={label: _single(content, name, label) for label in groups},
     )

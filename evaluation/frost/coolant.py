@@ -1,14 +1,16 @@
 """The coolant's side of a frosting coil: its resistance, and how it warms from row to row."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from evaluation.arrays import Array, quietly
 from evaluation.correlations.slurry import SlurryCorrelation
-from evaluation.forward import Inlet, default_correlation, solve
+from evaluation.forward import Inlet, default_correlation, governs, solve
 from evaluation.model import Model
-from evaluation.properties import Slurry
+from evaluation.prediction.conditions import refuse_frozen
+from evaluation.tube_flow import TubeFlow
 from rigs import InputError
 from rigs.exchangers import Arrangement
 
@@ -34,12 +36,8 @@ class Coolant:
         """The resistance is that in the clean coil: frost changes neither the flow nor the tube."""
         fluid, name = model.inside.fluid, model.inside.stream.fluid
         assert fluid is not None and model.geometry is not None
-        if not isinstance(fluid, Slurry) and inside.t <= fluid.freezing_point:
-            raise InputError(
-                f"The coolant, {name}, is frozen at {inside.t:.3g} °C. It freezes at "
-                f"{fluid.freezing_point:.3g} °C."
-            )
-        correlation = correlation or default_correlation(model)
+        refuse_frozen(name, model.rig.properties, np.atleast_1d(inside.t))
+        correlation = (correlation or default_correlation(model)).for_exchanger(model)
         rating = solve(model, outside, inside, correlation)
         film, flow = rating.air_film, rating.tube_flow
         assert film is not None and flow is not None
@@ -52,13 +50,8 @@ class Coolant:
         remarks = []
         if fluid.outside_range(inside.t):
             remarks.append(f"The coolant is outside the range of {fluid.validity.name}.")
-        if flow.ice_fraction > 0 and correlation.outside_range(flow):
-            remarks.append(
-                f"The slurry, at Re {float(flow.re):.0f} and {100 * float(flow.ice_fraction):.1f} "
-                f"% of ice, is outside the range of {correlation.validity.source}."
-            )
-        if flow.ice_fraction > 0 and correlation.properties != model.rig.properties:
-            remarks.append("The slurry's correlation was fitted with another property set.")
+        if governs(correlation, flow):
+            remarks += _on_correlation(correlation, flow, model.rig.properties)
         if rating.melted_share > 0:
             remarks.append("The ice runs out in the coil. All rows are given the mean α inside.")
         t_in = float(inside.t)
@@ -86,3 +79,16 @@ class Coolant:
         else:
             after = np.cumsum(q[..., ::-1], axis=-1)[..., ::-1]
         return (self.warmed(t_in, after - q) + self.warmed(t_in, after)) / 2
+
+
+def _on_correlation(
+    correlation: SlurryCorrelation, flow: TubeFlow, properties: str
+) -> Iterator[str]:
+    yield from correlation.notes
+    if correlation.outside_range(flow):
+        yield (
+            f"The coolant, at Re {float(flow.re):.0f} and {100 * float(flow.ice_fraction):.1f} % "
+            f"of ice, is outside the range of {correlation.validity.source}."
+        )
+    if correlation.foreign_to(properties):
+        yield "The coolant's correlation was fitted with another property set."

@@ -1,6 +1,5 @@
 """`rate`: what an exchanger does with given inlet states."""
 
-import os
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -10,36 +9,37 @@ import pandas as pd
 from evaluation import flags
 from evaluation.arrays import Array, quietly
 from evaluation.correlations import tube_friction
-from evaluation.correlations.slurry import SlurryCorrelation, slurry_correlation
-from evaluation.forward import Inlet, Rating, default_correlation, inside_nusselt, solve
+from evaluation.correlations.slurry import SlurryCorrelation
+from evaluation.forward import Inlet, Rating, governs, inside_nusselt, solve
 from evaluation.geometry import Geometry
 from evaluation.mean_difference import lmtd_factor
 from evaluation.model import Model, Side
 from evaluation.prediction import cautions
 from evaluation.prediction.conditions import Conditions, assumed, column_of, impossible, inlets
+from evaluation.prediction.fitted_ua import FittedUA
 from evaluation.prediction.fluids import model_with, solid_below
+from evaluation.prediction.transfer import Conductance, Correlation, transfer
 from evaluation.properties import Slurry, air
 from evaluation.remarks import on_proportions
 from evaluation.tube_flow import TubeFlow
-from rigs import InputError, Rig
+from evaluation.validity import Validity
+from rigs import Rig
 from rigs.exchangers import FinnedCoil
 from rigs.streams import Fluid
-
-#: A correlation, its name, or the path of a `fit.json`. None is Mika's for the exchanger's kind.
-Correlation = SlurryCorrelation | str | os.PathLike[str] | None
 
 
 @dataclass(frozen=True)
 class Prediction:
     """`points` has a row an operating point, in SI and °C. `remarks` hold for all the rows.
 
-    `varied` are the columns of the conditions that differ from row to row.
+    `varied` are the columns of the conditions that differ from row to row. `methods` are the
+    equations behind the heat transfer, the one for the coolant's side last.
     """
 
     points: pd.DataFrame
     remarks: tuple[str, ...]
     model: Model
-    correlation: SlurryCorrelation
+    methods: tuple[Validity, ...]
     varied: tuple[str, ...]
 
 
@@ -55,66 +55,55 @@ def rate(
     """Duty, outlet states, both α, k, pressure drop and pumping power.
 
     `conditions` are the fields of `Conditions`, as in `air_in=5.3, rh=0.45, face_velocity=3,
-    coolant_in=-5, flow=4e-4`. A generic exchanger needs its `ua` in W/K. A point that is
-    impossible, or has no solution, has NaN results and says why in `flags`; if every point is
-    impossible, an `InputError` does.
+    coolant_in=-5, flow=4e-4`. A generic exchanger needs its `ua` in W/K, or a fit of it as the
+    `correlation`. A point that is impossible, or has no solution, has NaN results and says why in
+    `flags`; if every point is impossible, an `InputError` does.
     """
     model, remarks = model_with(rig, coolant, properties)
-    chosen = applicable(model, correlation)
+    chosen, conductance = transfer(model, correlation, ua)
     given = inlets(model, asked := Conditions(**conditions))
     remarks += assumed(model, asked)
-    rating, points = rated(model, *given, chosen, conductance(model, ua))
+    rating, points = rated(model, *given, chosen, conductance)
     remarks += notes_on(model, rating, chosen)
+    if isinstance(conductance, FittedUA):
+        remarks += conductance.remarks
+        methods = [conductance.validity]
+    else:
+        methods = methods_of(model, rating, chosen)
     varied = [column_of(model, name) for name, v in conditions.items() if np.unique(v).size > 1]
-    return Prediction(points, tuple(remarks), model, chosen, tuple(varied))
+    return Prediction(points, tuple(remarks), model, tuple(methods), tuple(varied))
 
 
-def correlation_for(model: Model, correlation: Correlation) -> SlurryCorrelation:
-    if correlation is None:
-        return default_correlation(model)
-    return (
-        correlation
-        if isinstance(correlation, SlurryCorrelation)
-        else slurry_correlation(correlation)
-    )
-
-
-def applicable(model: Model, correlation: Correlation) -> SlurryCorrelation:
-    """The same, but one that was named must have a slurry to apply to."""
-    if correlation is not None and not (model.geometry and model.slurry):
-        raise InputError("A slurry correlation applies only to an ice slurry in a coil or a panel.")
-    return correlation_for(model, correlation)
-
-
-def conductance(model: Model, ua: float | None) -> float | None:
-    simulation = model.rig.simulation
-    if model.geometry:
-        if ua is not None:
-            raise InputError("This exchanger's UA follows from its geometry, so it takes none.")
-    elif ua is None and "ua" in simulation.model_fields_set:
-        return simulation.ua
-    elif ua is None or not ua > 0:
-        raise InputError(
-            'A generic exchanger has no geometry, so give its UA, above zero: --ua "500 W/K". '
-            "coldrig evaluate measures it."
-        )
-    return ua
+def methods_of(model: Model, rating: Rating, correlation: SlurryCorrelation) -> list[Validity]:
+    """The correlations that a rating has used, the coolant's last."""
+    if model.geometry is None or rating.tube_flow is None:
+        return []
+    own, liquid = governs(correlation, rating.tube_flow), model.geometry.single_phase.validity
+    melts = np.any(rating.melted_share > 0) or not own.all()
+    used = [model.geometry.air_side.validity, tube_friction.VALIDITY]
+    return used + [liquid] * bool(melts) + [correlation.validity] * bool(own.any())
 
 
 @quietly()
 def rated(
-    model: Model, outside: Inlet, inside: Inlet, correlation: SlurryCorrelation, ua: float | None
+    model: Model, outside: Inlet, inside: Inlet, correlation: SlurryCorrelation, ua: Conductance
 ) -> tuple[Rating, pd.DataFrame]:
     """The forward model's solution, and its table of results with their flags."""
     masks = impossible(model, outside, inside)
     possible = ~np.any(list(masks.values()), axis=0)
+    given = _inlet_columns(model, model.outside, outside)
+    given |= _inlet_columns(model, model.inside, inside)
+    stated: Array = ua
+    qualifying = {}
+    if isinstance(ua, FittedUA):
+        stated, qualifying["correlation_range"] = ua.at(model, given)
+        masks["negative_nu"] = possible & np.isnan(stated)
+        model = replace(model, geometry=None)  # the fit stands for both films and the wall
     blanked = replace(inside, t=np.where(possible, inside.t, np.nan))
-    rating = solve(model, outside, blanked, correlation, ua)
+    rating = solve(model, outside, blanked, correlation, stated)
     valid, results = possible & rating.solved, {}
-    given: dict[str, Array] = {}
     outlets = (rating.t_outside_out, rating.t_inside_out)
     for side, inlet, t_out in zip(model.sides, (outside, inside), outlets, strict=True):
-        given |= _inlet_columns(model, side, inlet)
         results[f"t_{side.name}_out"] = t_out
         if side.fluid:
             # With no solution, the liquid may have run out of its properties at the cold end.
@@ -124,7 +113,7 @@ def rated(
             masks[f"freezes_{side.name}"] = coldest < limit
             valid = valid & (coldest >= limit)
     results |= _overall(model, rating)
-    qualifying = cautions.stream_flags(model, rating)
+    qualifying |= cautions.stream_flags(model, rating)
     if model.geometry:
         results |= _air_side(model, rating) | _coolant_side(model, model.geometry, rating)
         qualifying |= cautions.surface_flags(model.geometry, rating)
@@ -201,13 +190,20 @@ def loss_coefficient(model: Model) -> float:
     return tube_friction.LOSS_PER_FITTING * (max(round(tubes) - 1, 0) + 2)
 
 
-def _coolant_side(model: Model, geometry: Geometry, rating: Rating) -> dict[str, Array]:
-    name, flow, losses = model.inside.name, rating.tube_flow, loss_coefficient(model)
-    assert flow is not None
-    drop = tube_friction.pressure_drop(flow, losses)
+def coolant_drop(model: Model, rating: Rating) -> Array:
+    """Of one circuit in Pa. Where the ice runs out, the two parts count by their areas."""
+    assert rating.tube_flow is not None
+    losses = loss_coefficient(model)
+    drop = tube_friction.pressure_drop(rating.tube_flow, losses)
     if rating.melted_flow:
         change = tube_friction.pressure_drop(rating.melted_flow, losses) - drop
         drop = drop + np.where(rating.melted_share > 0, rating.melted_share * change, 0.0)
+    return drop
+
+
+def _coolant_side(model: Model, geometry: Geometry, rating: Rating) -> dict[str, Array]:
+    name, flow, drop = model.inside.name, rating.tube_flow, coolant_drop(model, rating)
+    assert flow is not None
     columns = {
         f"re_{name}": flow.re,
         f"pr_{name}": flow.pr,
@@ -226,7 +222,7 @@ def notes_on(model: Model, rating: Rating, correlation: SlurryCorrelation) -> It
     """What holds for every point of a rating."""
     if model.geometry is None or rating.tube_flow is None:
         return
-    if np.any(rating.tube_flow.ice_fraction > 0):
+    if np.any(governs(correlation, rating.tube_flow)):
         with quietly():
             yield from correlation.cautions(rating.tube_flow, model.rig.properties)
     yield from on_proportions(model)

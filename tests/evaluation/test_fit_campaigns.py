@@ -11,7 +11,7 @@ import pytest
 
 from benchmarks.campaigns import THESIS, campaign, true_readings
 from coldrig import VirtualRig
-from evaluation import evaluate
+from evaluation import evaluate, rate
 from evaluation.correlations.slurry import (
     CHRISTENSEN_KAUFFELD,
     CORRELATIONS,
@@ -22,7 +22,7 @@ from evaluation.correlations.slurry import (
 from evaluation.fitting import fit
 from evaluation.model import AIR_SIDE
 from evaluation.results import all_points
-from rigs import InputError
+from rigs import InputError, load_rig
 from tests.evaluation.support import GLYCOL, SLURRY, edited
 
 QUICK = {"draws": 0, "validate": False}
@@ -176,13 +176,28 @@ def test_the_plates_a_alone_differs_and_each_exchanger_gets_its_own(with_plates,
     assert values(found) == pytest.approx(expected, rel=1e-6)
     path = found.save(tmp_path)
     for data, name in ((with_plates[1], "mika-coils"), (with_plates[4], "mika-plates")):
-        flow = data.reduction().tube_flow
-        assert slurry_correlation(path).nusselt(flow) == pytest.approx(
-            CORRELATIONS[name].nusselt(flow)
-        )
+        flow, own = data.reduction().tube_flow, slurry_correlation(path).for_exchanger(data.model)
+        assert own.nusselt(flow) == pytest.approx(CORRELATIONS[name].nusselt(flow))
     assert slurry_correlation(f"{path}#finned-coil").outside_range(flow).all()
     with pytest.raises(InputError, match="#plate-panel"):
-        slurry_correlation(path).nusselt(replace(flow, diameter=0.05))
+        slurry_correlation(path).nusselt(flow)
+
+
+def test_coils_with_the_same_tubes_are_told_apart_by_name(noisy, tmp_path):
+    wo2, wo4 = load_rig("wo2"), load_rig("wo4")
+    found = fit(noisy, per_group=["A"], fix={"A[WO2]": 0.2, "A[WO4]": 0.6}, **QUICK)
+    path = found.save(tmp_path)
+    for rig, name in ((wo2, "WO2"), (wo4, "WO4")):
+        rated = rate(rig, correlation=path)
+        [point] = rated.points.to_dict("records")
+        expected = found.curve(name, **{column: point[column] for column in AT})
+        assert point["nu_ratio"] == pytest.approx(expected)
+        assert f"The constants of {path} are those for {name}." in rated.remarks
+        assert VirtualRig(rig, correlation=found.correlation).rating.solved.all()
+    assert fit(noisy, compare=[path], **QUICK).literature[-1]["statistics"]["n"] == 111
+    without_wo4 = fit(noisy[:3], per_group=["A"], **QUICK).correlation
+    with pytest.raises(InputError, match=r"none for WO4.* #WO1, #WO2, #WO3"):
+        rate(wo4, correlation=without_wo4)
 
 
 def test_a_constant_for_each_exchanger_hides_b(noisy):
@@ -256,3 +271,6 @@ def test_a_liquid_on_both_sides_of_the_laminar_jump_is_warned_of():
     assert "Laminar: points 1, 5, 9" in said(form="power-law")
     assert "Laminar" not in said(form="power-law", exclude=set(laminar))
     assert "below zero" in said(form="wilson")
+    # With Re alone in its equation, only the ice shows that the liquid's fit is no slurry's.
+    liquid = fit(done, form="power-law", variables=["re_coolant"], **QUICK).correlation
+    assert "correlation_range" in rate(load_rig("wo3"), correlation=liquid).points["flags"][0]

@@ -23,6 +23,7 @@ import numpy as np
 from playwright.sync_api import sync_playwright
 
 import daq
+from benchmarks.startup import keep_bytecode
 from coldrig.live.monitor import Monitor
 from coldrig.virtual_rig import VirtualRig
 from daq.store import journal, layout
@@ -78,10 +79,11 @@ def viewed(browser: Any, run: Path) -> Iterator[Any]:
             server.terminate()
 
 
-def opening(browser: Any, run: Path, repeats: int = 3) -> None:
+def opening(browser: Any, run: Path, repeats: int = 5) -> None:
     stages = {
         "values shown": ".tile .value",
         "trends of the whole week drawn": "#trends .js-line",
+        "results shown": "#main-result .value",
         "all points plotted": "#plot .scatterlayer .point",
     }
     script = "import sys, pandas; pandas.read_parquet(sys.argv[1])"
@@ -103,8 +105,8 @@ def opening(browser: Any, run: Path, repeats: int = 3) -> None:
         print(f"  {stage}: {median(seconds):.1f} s, {median(seconds) / median(baseline):.1f} times")
 
 
-def update_costs(virtual: VirtualRig, run: Path, scans: int = 720) -> dict[str, float]:
-    """The processor's seconds for each job, while a recorder adds two operating points."""
+def update_costs(virtual: VirtualRig, run: Path, scans: int = 360) -> dict[str, float]:
+    """The processor's seconds for each job, while a recorder adds an operating point."""
     monitor, costs = Monitor(daq.open_run(run)), defaultdict(list)
     charted = [each.name for each in monitor.layout.channels if each.charted]
 
@@ -143,18 +145,15 @@ def update_costs(virtual: VirtualRig, run: Path, scans: int = 720) -> dict[str, 
     return {job: mean(seconds) for job, seconds in costs.items()}
 
 
-def updating(browser: Any, virtual: VirtualRig, folder: Path) -> None:
+def updating(browser: Any, virtual: VirtualRig, week_long: Path) -> None:
+    def costs(run: Path) -> dict[str, float]:
+        taken = update_costs(virtual, shutil.copytree(run, run.with_suffix(".updated")))
+        return taken | {"the browser, a second": browser_cost(browser, virtual, run)}
+
     # One hour comes before the week and one after it, to even out a change in the computer's load.
-    spans = (HOUR, WEEK, HOUR)
-    before, week, after = (
-        update_costs(virtual, lay_out(virtual, folder / f"updated{n}", seconds))
-        | {
-            "the browser, a second": browser_cost(
-                browser, virtual, lay_out(virtual, folder / f"drawn{n}", seconds)
-            )
-        }
-        for n, seconds in enumerate(spans)
-    )
+    before = costs(lay_out(virtual, week_long.with_name("before"), HOUR))
+    week = costs(week_long)
+    after = costs(lay_out(virtual, week_long.with_name("after"), HOUR))
     print("An update after an hour, and after a week, in the processor's time.")
     for job, late in week.items():
         early = (before[job] + after[job]) / 2
@@ -218,8 +217,10 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
         folder = Path(scratch)
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        opening(browser, lay_out(virtual, folder / "week", WEEK))
-        updating(browser, virtual, folder)
+        keep_bytecode(folder)
+        week = lay_out(virtual, folder / "week", WEEK)
+        opening(browser, week)
+        updating(browser, virtual, week)
         scan_timing(browser, virtual, folder)
 
 

@@ -2,7 +2,8 @@
 
 from rich.text import Text
 
-from coldrig.recording_screen import plain_table, shown_number
+from coldrig.recording_screen import plain_table
+from coldrig.spelling import shown_number
 from coldrig.terminal import console
 from daq import Diagnosis, Probe
 from rigs import Rig

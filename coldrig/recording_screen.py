@@ -15,23 +15,13 @@ from rich.table import Table
 from rich.text import Text
 
 from coldrig.keyboard import Keyboard
+from coldrig.spelling import clock_time, shown_number
 from coldrig.terminal import console
 from daq import Event, Recorder, RecorderState
 
 _STYLES = {"alarm": "bold red", "disk": "bold red", "note": "cyan", "mark": "cyan", "start": ""}
 _QUIET_KINDS = {"note", "mark", "start", "stop"}
 _LOG_EVERY = 60.0  # seconds between status lines where the output is no terminal
-
-
-def clock_time(seconds: float) -> str:
-    minutes, seconds = divmod(int(seconds), 60)
-    return f"{minutes // 60}:{minutes % 60:02d}:{seconds:02d}"
-
-
-def shown_number(value: float) -> str:
-    if math.isnan(value):
-        return "–"
-    return f"{value:.3g}" if 0 < abs(value) < 0.1 else f"{value:.{3 if abs(value) < 1e3 else 1}f}"
 
 
 def operator_event(line: str) -> tuple[str, str]:

@@ -28,7 +28,8 @@ if TYPE_CHECKING:
     from daq.simulated.faults import Fault
     from daq.simulated.serving import Simulator, simulate
     from daq.store.events import Event
-    from daq.store.run import Follower, Run, is_run, open_run
+    from daq.store.following import Follower
+    from daq.store.run import Run, is_run, open_run
     from daq.store.state import DeviceHealth, RecorderState
     from daq.store.tables import write_run
 else:
@@ -64,7 +65,7 @@ else:
             "simulate": "simulated.serving",
             "Event": "store.events",
             "write_run": "store.tables",
-            "Follower": "store.run",
+            "Follower": "store.following",
             "Run": "store.run",
             "is_run": "store.run",
             "open_run": "store.run",

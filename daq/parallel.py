@@ -18,6 +18,10 @@ def in_parallel(
     on_progress: OnProgress = lambda share: None,
 ) -> Iterator[_Result]:
     """Arrow and NumPy let go of the interpreter's lock, so threads use every core."""
+    if len(items) == 1:  # no thread is worth starting
+        yield work(items[0])
+        on_progress(1)
+        return
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 8))
     try:
         for done, result in enumerate(pool.map(work, items), 1):

@@ -58,8 +58,10 @@ def make_app(session: Session, access: Access) -> Flask:
     def admit() -> Response | None:
         headers, endpoint = request.headers, request.endpoint
         caller = Caller(
-            *(headers.get("Host", ""), headers.get("Origin"), headers.get("Sec-Fetch-Site")),
-            headers.get("X-Token") or request.args.get("token", ""),
+            host=headers.get("Host", ""),
+            origin=headers.get("Origin"),
+            site=headers.get("Sec-Fetch-Site"),
+            token=headers.get("X-Token") or request.args.get("token", ""),
         )
         by_link = endpoint == "page" and headers.get("Sec-Fetch-Dest") == "document"
         refusal = access.refusal(caller, by_link=by_link, public=endpoint == "file")

@@ -1,5 +1,7 @@
 """The page beside a recorder, in a process of its own, so that it can never delay a scan."""
 
+from __future__ import annotations
+
 import contextlib
 import os
 import subprocess
@@ -86,7 +88,7 @@ def _keep(recorder: daq.Recorder, closing: threading.Event) -> None:
         process.wait()
 
 
-def _start(run: str) -> "subprocess.Popen[str]":
+def _start(run: str) -> subprocess.Popen[str]:
     # Ctrl-C is for the recorder. -P keeps the user's own scripts from being imported.
     flags = 0
     if sys.platform == "win32":

@@ -100,7 +100,8 @@ def demo_recorder(
     dead = daq.Fault("dead", "room", start=_DEAD[0] * hold, end=_DEAD[1] * hold)
     with daq.simulate(rig, readings, faults=[dead], clock=clock) as modules:
         recorder = daq.Recorder(
-            *(rig, out),
+            rig,
+            out,
             duration=virtual.duration - _PERIOD / 2,
             period=_PERIOD,
             ports=modules.ports,

@@ -8,7 +8,7 @@ from typing import Literal
 
 import daq
 from coldrig.live.readings import Reading, cause
-from coldrig.recording_screen import clock_time
+from coldrig.spelling import clock_time
 from evaluation.report import wording
 
 _SILENCE = 3.0  # seconds; a recorder reports twice a second
@@ -76,9 +76,12 @@ def modules(state: daq.RecorderState | None) -> list[Module]:
 
     return [
         Module(
-            *(name, "" if each.status == "ok" else each.detail or cause(each.status)),
-            *(milliseconds(each.reply_time), milliseconds(each.slowest_reply)),
-            *(each.errors, each.reads),
+            name=name,
+            problem="" if each.status == "ok" else each.detail or cause(each.status),
+            reply=milliseconds(each.reply_time),
+            slowest=milliseconds(each.slowest_reply),
+            errors=each.errors,
+            reads=each.reads,
         )
         for name, each in (state.devices if state else {}).items()
     ]

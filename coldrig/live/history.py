@@ -1,7 +1,7 @@
 """A run's values in memory, such that a view of any span costs about the same.
 
-Beside the scans, it keeps each channel's lowest and highest value in blocks of 8 s, 128 s and
-2048 s. A view takes the coarsest blocks that are still finer than a pixel.
+Beside the scans, it keeps each channel's lowest and highest value in blocks of 16 s, 256 s and
+4096 s. A view takes the coarsest blocks that are still finer than a pixel.
 """
 
 import math
@@ -15,7 +15,7 @@ from evaluation.arrays import Array
 from evaluation.inputs import channel_values
 from evaluation.steady.signal import typical_step
 
-_BLOCK_SECONDS = (8, 128, 2048)  # powers of two, as the buckets of a view are, so that they nest
+_BLOCK_SECONDS = (16, 256, 4096)  # powers of two, as the buckets of a view are, so they nest
 _GAP = 2.5  # usual steps without a scan
 
 

@@ -14,7 +14,7 @@ from coldrig.live.points import Captured, Point, capture
 from coldrig.live.readings import Causes, Reading, ShownChannel, readings, shown_channels
 from coldrig.live.results import Axis, Results, axes, latest_results
 from coldrig.live.steady import Indicator, Steady
-from evaluation.model import Model
+from evaluation.inputs import is_typed_in
 from evaluation.steady.search import elapsed_of
 from rigs import InputError, Rig
 
@@ -57,6 +57,8 @@ class Now:
     alarms: dict[str, str]
     modules: list[health.Module]
     results: Results | None
+    #: Whether the results and the steadiness are still to come.
+    loading: bool
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,11 @@ class Search:
     def __call__(self) -> Captured:
         return capture(self.before, self.scans, self.events, self.rig)
 
+    def rehearse(self) -> None:
+        """Load the libraries and the fluids that results need, which may take seconds."""
+        if self.rig.exchanger:
+            latest_results(self.rig, self.scans.iloc[-1:])
+
 
 class Monitor:
     """For one thread at a time. With a `rig`, the values are recomputed from the raw readings."""
@@ -83,37 +90,36 @@ class Monitor:
         self.edition = uuid.uuid4().hex
         #: Whether a mark, a note or the end of the recording waits for a search.
         self.search_is_urgent = True
-        self._model = Model.of(self.rig) if self.rig.exchanger else None
         self._follower = run.follow(rig, ["elapsed", *self.rig.channels])
-        self._causes = Causes(
-            run.follow(rig, ["elapsed", *(f"{n}_status" for n in self.rig.channels)])
-        )
+        statuses = [f"{name}_status" for name in self.rig.channels]
+        self._causes = Causes(run.follow(rig, ["elapsed", *statuses], latest=True))
         self._pulse, self._indicator = health.Pulse(run), Indicator(self.rig)
         self._operators: list[Happening] = []
         self._ended_cleanly, self._simulated, self._search_all = False, False, False
         self._searched = self._operators_searched = 0
         self._readings: dict[str, Reading] = {}
         self._results: Results | None = None
+        self._reduced = 0  # the number of scans when the results were computed
         self._steady: Steady | None = None
         self._judged: tuple[int, Point | None] = (0, None)
 
         self._pulse.listen()
         scans = self._follower.read()
         names = [name for name in self.rig.channels if name in scans]
-        typed_in = [
-            name
-            for name in names
-            if (value := self.rig.channels[name].value) is not None and (scans[name] == value).all()
-        ]
+        typed_in = [name for name in names if is_typed_in(scans, self.rig, name)]
         self.layout = Layout(
-            *(self.rig.name, run.path.resolve().name, shown_channels(self.rig, names, typed_in)),
-            *(axes(self._model) if self._model else None, self.rig.steady.duration),
+            rig=self.rig.name,
+            run=run.path.resolve().name,
+            channels=shown_channels(self.rig, names, typed_in),
+            axes=axes(self.rig) if self.rig.exchanger else None,
+            duration=self.rig.steady.duration,
         )
         self.history = History(names, run.period)
         self._take(scans)
         pa.default_memory_pool().release_unused()  # or it keeps what reading a long run took
 
-    def update(self) -> Now:
+    def update(self, *, loading: bool = False) -> Now:
+        """While `loading`, what rests on the rig's physics is left out."""
         was_alive = self._pulse.alive
         self._pulse.listen()
         self._take(self._follower.read())
@@ -135,12 +141,23 @@ class Monitor:
             scans_skipped=state.scans_skipped if state else 0,
             noise_bytes=sum(state.noise_bytes.values()) if state else 0,
             working=health.working(phase, self._pulse, last, self._readings, devices),
-            steady=self._judge() if phase == "recording" else None,
+            steady=self._judge() if phase == "recording" and not loading else None,
             readings=self._readings,
             alarms=state.alarms if state and alive else {},
             modules=health.modules(state),
-            results=self._results,
+            results=None if loading else self._reduce(),
+            loading=loading and bool(len(times)),
         )
+
+    def add_event(self, kind: str, text: str, elapsed: float | None) -> Happening:
+        """Add a mark or a note: now, or at a time within the run."""
+        times = self.history.times
+        if not len(times):
+            raise InputError("The run has no scan yet.")
+        if elapsed is not None and not times[0] <= elapsed <= times[-1]:
+            raise InputError(f"The run lasts from {times[0]:g} to {times[-1]:g} s.")
+        event = self.run.add_event(kind, text, elapsed)
+        return Happening(event.elapsed, event.kind, event.text)
 
     def search(self) -> Search | None:
         """The search for points that is due, if any. Give what it finds to `accept`."""
@@ -171,13 +188,16 @@ class Monitor:
             elapsed_of(scans)
         except InputError as error:
             raise InputError(f"{self.run.path}: {error}") from None
-        is_first, scan = not len(self.history.times), scans.iloc[-1]
         self.history.extend(scans)
-        # Half the work of opening a long run is its statuses, which can wait if all is well.
-        statuses = {} if is_first and scan.notna().all() else self._causes.at(scan["elapsed"])
+        scan = scans.iloc[-1]
+        statuses = self._causes.at(scan["elapsed"])
         self._readings = readings(self.rig, self.history.channels, {**scan, **statuses})
-        if self._model:
-            self._results = latest_results(self._model, self._recent())
+
+    def _reduce(self) -> Results | None:
+        scans = len(self.history.times)
+        if self.rig.exchanger and scans != self._reduced:
+            self._reduced, self._results = scans, latest_results(self.rig, self._recent())
+        return self._results
 
     def _recent(self) -> pd.DataFrame:
         times = self.history.times

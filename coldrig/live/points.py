@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import pandas as pd
 
 from coldrig.live.results import Spot, spot
-from evaluation.evaluating import evaluate
 from evaluation.model import Model
 from evaluation.steady import Steadiness, Window, misses
 from evaluation.steady.choice import with_marks, with_notes
@@ -69,6 +68,8 @@ def capture(before: Captured, scans: pd.DataFrame, events: pd.DataFrame, rig: Ri
 
 
 def _find(steadiness: Steadiness, events: pd.DataFrame) -> list[Point]:
+    from evaluation.evaluating import evaluate  # slow to load, and the readings come first
+
     rig, scans = steadiness.rig, steadiness.data
     model = Model.of(rig) if rig.exchanger else None
     if model is None or any(
@@ -78,15 +79,23 @@ def _find(steadiness: Steadiness, events: pd.DataFrame) -> list[Point]:
         spans = {(each.start, each.end) for each in found}
         return [
             Point(
-                *(each.start, each.end, each.origin == "mark"),
-                *((each.start, each.end) in spans or not misses(steadiness, each), each.note),
+                start=each.start,
+                end=each.end,
+                marked=each.origin == "mark",
+                steady=(each.start, each.end) in spans or not misses(steadiness, each),
+                note=each.note,
             )
             for each in with_notes(with_marks(steadiness, found, events), events)
         ]
     return [
         Point(
-            *(row["start"], row["end"], row["origin"] == "mark", not row["unsteady"], row["note"]),
-            *(row["flags"].replace(";", ", "), spot(model, row)),
+            start=row["start"],
+            end=row["end"],
+            marked=row["origin"] == "mark",
+            steady=not row["unsteady"],
+            note=row["note"],
+            flags=row["flags"].replace(";", ", "),
+            spot=spot(model, row),
         )
         for row in evaluate(scans, rig, events=events).points.to_dict("records")
     ]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from coldrig.recording_screen import shown_number
+from coldrig.spelling import shown_number
 from daq import Follower
 from daq.status import Status
 from evaluation.steady.limits import limits_of
@@ -87,14 +87,25 @@ def shown_channels(rig: Rig, present: Sequence[str], typed_in: Sequence[str]) ->
     if not charted:
         charted += [name for name in present if name not in typed_in][:6]
     return [
-        ShownChannel(
-            *(name, group, _quantity(channel := rig.channels[name]), shown_unit(channel.unit)),
-            *(channel.description, name in typed_in, name in charted and name not in typed_in),
-            *((band := limits_of(rig, name).band).absolute, band.of_reading),
-        )
+        _shown(rig, name, group, typed_in=name in typed_in, charted=name in charted)
         for name, group in groups.items()
         if name in present
     ]
+
+
+def _shown(rig: Rig, name: str, group: str, *, typed_in: bool, charted: bool) -> ShownChannel:
+    channel, band = rig.channels[name], limits_of(rig, name).band
+    return ShownChannel(
+        name=name,
+        group=group,
+        quantity=_quantity(channel),
+        unit=shown_unit(channel.unit),
+        description=channel.description,
+        typed_in=typed_in,
+        charted=charted and not typed_in,
+        band=band.absolute,
+        relative_band=band.of_reading,
+    )
 
 
 def _quantity(channel: Channel) -> str:

@@ -10,9 +10,9 @@ import pandas as pd
 from evaluation import flags
 from evaluation.inputs import present_channels, to_si
 from evaluation.model import Model
-from evaluation.points import reduce_values
 from evaluation.report import wording
-from rigs import InputError
+from rigs import InputError, Rig
+from rigs.exchangers import Generic
 
 Row = Mapping[str, Any]
 
@@ -55,16 +55,17 @@ class Results:
     problem: str = ""
 
 
-def axes(model: Model) -> tuple[Axis, Axis]:
+def axes(rig: Rig) -> tuple[Axis, Axis]:
     """α against Re, or for an exchanger without a geometry UA against the inside flow."""
-    inside = model.inside.name
-    if model.geometry is None:
+    assert rig.exchanger
+    inside = rig.exchanger.inside
+    if isinstance(rig.exchanger, Generic):
         return Axis(f"m_{inside}", f"Flow of {inside} in kg/s"), Axis("ua", "UA in W/K")
     return Axis(f"re_{inside}", f"Re of {inside}"), Axis(f"alpha_{inside}", "α in W/(m² K)")
 
 
 def spot(model: Model, row: Row) -> Spot | None:
-    across, up = (axis.column for axis in axes(model))
+    across, up = (axis.column for axis in axes(model.rig))
     x, y = float(row[across]), float(row[up])
     if not (0 < x < math.inf and 0 < y < math.inf):
         return None
@@ -75,9 +76,12 @@ def spot(model: Model, row: Row) -> Spot | None:
     return Spot(x, y, *(float(end) if math.isfinite(end) else None for end in ends))
 
 
-def latest_results(model: Model, recent: pd.DataFrame) -> Results:
+def latest_results(rig: Rig, recent: pd.DataFrame) -> Results:
     """Of the last of some scans. The others only tell whether a heater is in use."""
+    from evaluation.points import reduce_values  # slow to load, and the readings come first
+
     try:
+        model = Model.of(rig)
         channels = present_channels(recent, model)
     except InputError as error:
         return Results(problem=str(error))

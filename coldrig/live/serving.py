@@ -13,6 +13,7 @@ from typing import Any
 
 import daq
 from coldrig.live.access import Access
+from coldrig.live.session import Session
 from rigs import ColdrigError, InputError, Rig
 
 FIRST_PORT, _PORTS = 8750, 20
@@ -40,7 +41,6 @@ def serve(
         if browser:  # it starts up while the rest is imported and the run is read
             _open_browser(url)
         from coldrig.live.app import make_app
-        from coldrig.live.session import Session
 
         session = Session(opened, rig)
         with _serving(make_app(session, access), listener):

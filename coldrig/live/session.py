@@ -1,5 +1,12 @@
-"""One monitor shared by all browsers. It works only while one of them asks."""
+"""One monitor shared by all browsers. It works only while one of them asks.
 
+So that a run opens quickly, the work comes in turn: the page's files, then the readings and
+trends, then the results, and last the points.
+"""
+
+from __future__ import annotations
+
+import contextlib
 import logging
 import math
 import threading
@@ -7,15 +14,18 @@ import time
 import uuid
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import daq
-from coldrig.live.monitor import Happening, Layout, Monitor, Now, Search
-from coldrig.live.points import Point
 from rigs import ColdrigError, InputError, Rig
+
+if TYPE_CHECKING:
+    from coldrig.live.monitor import Happening, Layout, Monitor, Now, Search
+    from coldrig.live.points import Point
 
 _FRESH = 0.2  # seconds for which an update serves every browser
 _SEARCH_PAUSE, _SEARCH_SHARE = 1.0, 0.1  # of one core, however long a plateau lasts
-_LONG = 100_000  # scans
+_TRENDS_FIRST = 1.0  # seconds that the results wait for them at most
 _RETRY = 5.0  # seconds before a run that could not be read is opened anew
 
 _log = logging.getLogger(__name__)
@@ -60,6 +70,7 @@ class Session:
         self._now: tuple[float, Now] | None = None
         self._searcher: threading.Thread | None = None
         self._search_at, self._points_remark = 0.0, ""
+        self._trends_sent, self._loading = threading.Event(), True
 
     def open(self) -> None:
         """Read the run so far, ahead of the first browser."""
@@ -71,7 +82,7 @@ class Session:
             monitor = self._opened()
             if self._now is None or time.monotonic() - self._now[0] > _FRESH:
                 try:
-                    now = monitor.update()
+                    now = monitor.update(loading=self._loading)
                 except (ColdrigError, OSError) as error:
                     raise self._failed(error) from None
                 self._now = time.monotonic(), now
@@ -99,20 +110,17 @@ class Session:
                 x, y = history.trace(name, start, end, buckets)
                 values = [None if math.isnan(value) else value for value in y.tolist()]
                 traces.append(Trace(name, x.tolist(), values))
+            self._trends_sent.set()
             return traces
 
     def add_event(self, kind: str, text: str, elapsed: float | None) -> Happening:
-        """Add a mark or a note: now, or at a time within the run."""
         with self._lock:
-            times, self._now = self._opened().history.times, None
-            if not len(times):
-                raise InputError("The run has no scan yet.")
-            if elapsed is not None and not times[0] <= elapsed <= times[-1]:
-                raise InputError(f"The run lasts from {times[0]:g} to {times[-1]:g} s.")
-            event = self._run.add_event(kind, text, elapsed)
-            return Happening(event.elapsed, event.kind, event.text)
+            self._now = None
+            return self._opened().add_event(kind, text, elapsed)
 
     def _opened(self) -> Monitor:
+        from coldrig.live.monitor import Monitor  # meanwhile, the browser loads its scripts
+
         if self._monitor is None:
             if time.monotonic() < self._retry_at:
                 raise ColdrigError(self._problem)
@@ -138,9 +146,16 @@ class Session:
             self._searcher = threading.Thread(target=self._do, args=(monitor, search), daemon=True)
             self._searcher.start()
 
+    def _load(self, search: Search) -> None:
+        self._trends_sent.wait(_TRENDS_FIRST)
+        with contextlib.suppress(Exception):  # the next update meets it again, and reports it
+            search.rehearse()
+        with self._lock:
+            self._loading, self._now = False, None
+
     def _do(self, monitor: Monitor, search: Search) -> None:
-        if len(search.scans) > _LONG:
-            time.sleep(_SEARCH_PAUSE)  # the trends are drawn first
+        if self._loading:
+            self._load(search)
         began, first = time.thread_time(), not search.before.points
         try:
             found = search()

@@ -7,9 +7,9 @@ import pandas as pd
 
 from coldrig.live.health import Verdict
 from coldrig.live.points import Point
-from coldrig.recording_screen import clock_time
+from coldrig.spelling import clock_time
 from evaluation.steady import Steadiness, Window, misses
-from rigs import Rig
+from rigs import InputError, Rig
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,10 @@ class Indicator:
 
     def judge(self, recent: pd.DataFrame, found: Point | None) -> Steady:
         """`recent` has the scans of twice the duration; `found` is the last steady point."""
-        steadiness = Steadiness(recent, self._rig)
+        try:
+            steadiness = Steadiness(recent, self._rig)
+        except InputError as error:
+            return Steady(Verdict("warn", "Steadiness is unknown", str(error)))
         times, duration = steadiness.times, steadiness.duration
         first = max(int(np.searchsorted(times, times[-1] - duration, "right")) - 1, 0)
         window = Window(float(times[first]), float(times[-1]))

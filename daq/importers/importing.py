@@ -199,6 +199,14 @@ def _summary(
         left_out = [name for name in file.export.statuses if name not in run.channels]
     seconds = file.timeline.seconds
     return Imported(
-        *(run, facts, len(seconds), float(seconds[-1] - seconds[0]), _start(file)),
-        *(channels, left_out, file.skipped, remarks, made_rig),
+        run=run,
+        facts=facts,
+        rows=len(seconds),
+        duration=float(seconds[-1] - seconds[0]),
+        start=_start(file),
+        channels=channels,
+        left_out=left_out,
+        skipped=file.skipped,
+        remarks=remarks,
+        made_rig=made_rig,
     )

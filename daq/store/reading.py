@@ -1,8 +1,10 @@
 """Parts and journals into a DataFrame, with no second copy of a long run in memory."""
 
+import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -10,15 +12,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from daq.parallel import in_parallel
 from daq.status import STATUSES
 from daq.store import journal, layout
 from rigs import ColdrigError
 
 
 @contextmanager
-def _part(path: Path, metadata: Any = None) -> Iterator[Any]:
+def _part(path: Path) -> Iterator[Any]:
     try:
-        with pq.ParquetFile(path, metadata=metadata, page_checksum_verification=True) as file:
+        with pq.ParquetFile(path, page_checksum_verification=True) as file:
             yield file
     except (pa.ArrowException, OSError) as error:
         raise ColdrigError(
@@ -29,18 +32,23 @@ def _part(path: Path, metadata: Any = None) -> Iterator[Any]:
 
 @dataclass(frozen=True)
 class Segment:
-    """The rows of a part, or those that a journal had when it was looked at."""
+    """The last `rows` of a part, or of those that a journal had when it was looked at."""
 
     rows: int
     path: Path
     #: A journal's rows; None for a part.
     table: Any = None
 
+    def last(self, rows: int) -> "Segment":
+        return replace(self, rows=rows)
+
     def read(self, columns: Sequence[str]) -> Any:
         if self.table is not None:
-            return self.table.select(columns)
-        with _part(self.path) as file:
-            return file.read(columns, use_threads=False)
+            table = self.table.select(columns)
+        else:
+            with _part(self.path) as file:
+                table = file.read(columns, use_threads=False)
+        return table.slice(max(table.num_rows - self.rows, 0))
 
 
 def segment(run: Path, number: int, channels: Sequence[str]) -> Segment | None:
@@ -62,25 +70,28 @@ class Columns:
     """A run's columns as NumPy arrays. A status column holds places in `words`."""
 
     def __init__(
-        self, names: Sequence[str], statuses: Iterable[str], rows: int, tables: Iterable[Any]
+        self, names: Sequence[str], statuses: Iterable[str], segments: Sequence[Segment]
     ) -> None:
-        self.rows, self.words = rows, [str(status) for status in STATUSES]
+        *starts, self.rows = accumulate((each.rows for each in segments), initial=0)
+        self.words, self._lock = [str(status) for status in STATUSES], threading.Lock()
         kinds = {"time": "datetime64[us]", **dict.fromkeys(statuses, "int8")}
-        self.arrays = {name: np.empty(rows, kinds.get(name, "float64")) for name in names}
-        at = 0
-        for table in tables:
-            for name, array in self.arrays.items():
-                start = at
-                for chunk in table[name].chunks:
-                    is_status = array.dtype == np.int8
-                    numbers = self._codes(chunk) if is_status else chunk.to_numpy(False)
-                    array[start : start + len(chunk)] = numbers
-                    start += len(chunk)
-            at += table.num_rows
+        self.arrays = {name: np.empty(self.rows, kinds.get(name, "float64")) for name in names}
+        list(in_parallel(self._fill, list(zip(starts, segments, strict=True))))
+
+    def _fill(self, placed: tuple[int, Segment]) -> None:
+        at, source = placed
+        table = source.read(list(self.arrays))
+        for name, array in self.arrays.items():
+            start = at
+            for chunk in table[name].chunks:
+                numbers = self._codes(chunk) if array.dtype == np.int8 else chunk.to_numpy(False)
+                array[start : start + len(chunk)] = numbers
+                start += len(chunk)
 
     def _codes(self, chunk: Any) -> Any:
         words = chunk.dictionary.to_pylist()
-        self.words += [word for word in words if word not in self.words]
+        with self._lock:
+            self.words += [word for word in words if word not in self.words]
         places = np.array([self.words.index(word) for word in words], np.int8)
         return places[chunk.indices.to_numpy()]
 

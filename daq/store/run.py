@@ -4,7 +4,7 @@ import contextlib
 import hashlib
 import os
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
@@ -15,14 +15,12 @@ import pyarrow as pa
 from daq import locks
 from daq.store import events, journal, layout
 from daq.store.events import Event
+from daq.store.following import Follower
 from daq.store.layout import Metadata
-from daq.store.reading import Columns, Segment, segment
-from daq.store.reprocessing import Recipe, recipe
+from daq.store.plan import Plan
+from daq.store.reading import Segment, segment
 from daq.store.state import RecorderState
-from rigs import InputError, Rig, load_rig
-from rigs.errors import suggest
-
-_SUFFIXES = ("", "_raw", "_status")
+from rigs import Rig, load_rig
 
 
 def is_run(path: str | os.PathLike[str]) -> bool:
@@ -99,13 +97,21 @@ class Run:
         With another `rig` the channels are that rig's, recomputed from the raw readings.
         A channel of the rig that the run lacks is left out, even if `columns` names it.
         """
-        plan, segments = _Plan(self, rig, columns), self._segments()
-        rows = sum(each.rows for each in segments)
-        return plan.frame(rows, (each.read(plan.stored) for each in segments))
+        return self._plan(rig, columns).frame(self._segments())
 
-    def follow(self, rig: Rig | None = None, columns: Iterable[str] | None = None) -> "Follower":
-        """A reader that gives, at each call, only what is new. The arguments are as for `read`."""
-        return Follower(self, rig, columns)
+    def follow(
+        self, rig: Rig | None = None, columns: Iterable[str] | None = None, *, latest: bool = False
+    ) -> Follower:
+        """A reader that gives, at each call, only what is new. Its columns are those of `read`.
+
+        With `latest` it begins at the start of the last part, and not at the first scan.
+        """
+        numbers = layout.segment_numbers(self.path) or [0]
+        if latest:
+            filled = (n for n in reversed(numbers) if (each := self._segment(n)) and each.rows)
+            numbers = numbers[numbers.index(next(filled, numbers[0])) :]
+        wanted = None if columns is None else list(columns)
+        return Follower(self.path, self.channels, lambda: self._plan(rig, wanted), numbers)
 
     def events(self) -> Any:
         """A DataFrame of `time`, `elapsed`, `kind` and `text`, in the order of `elapsed`."""
@@ -143,6 +149,9 @@ class Run:
                 digest.update(part.read_bytes())
         return digest.hexdigest()
 
+    def _plan(self, rig: Rig | None, columns: Iterable[str] | None) -> Plan:
+        return Plan(self.path, self._metadata, self.rig, self.raw_units, rig, columns)
+
     def _segment(self, number: int) -> Segment | None:
         return segment(self.path, number, self._metadata.channels)
 
@@ -167,98 +176,3 @@ class Run:
                 lost = f" Damaged scans left out: {damaged}." if damaged else ""
                 text = f"The recorder was cut off here, and its journal has been recovered.{lost}"
                 self.add_event("recovered", text, (self._last_scan() or (None, 0.0))[1])
-
-
-class _Plan:
-    """Which stored columns give the wanted ones, and how."""
-
-    def __init__(self, run: Run, rig: Rig | None, columns: Iterable[str] | None) -> None:
-        asked = None if columns is None else list(dict.fromkeys(columns))
-        channels, known = run.channels, [*run.channels, *(rig or run.rig).channels]
-        self._recipes: dict[str, Recipe] = {}
-        if rig is not None and rig != run.rig:
-            raw_units = run.raw_units()
-            for name, new in rig.channels.items():
-                if asked is None or any(name + suffix in asked for suffix in _SUFFIXES):
-                    old = run.rig.channels.get(name)
-                    if made := recipe(name, new, old, run._metadata, raw_units.get(name)):
-                        self._recipes[name] = made
-            channels = list(self._recipes)
-        present, valid = _columns_of(channels), _columns_of(known)
-        for name in asked or ():
-            if name not in valid:
-                raise InputError(f'{run.path} has no column "{name}". {suggest(name, present)}')
-        self._wanted = present if asked is None else [name for name in asked if name in present]
-        self._statuses = [f"{name}_status" for name in channels]
-        made_here = set(_columns_of(self._recipes)[2:])
-        self.stored = [name for name in self._wanted if name not in made_here] + [
-            name + suffix
-            for name, made in self._recipes.items()
-            for suffix in _SUFFIXES[1:]
-            if made.constant is None
-        ]
-
-    def frame(self, rows: int, tables: Iterable[Any]) -> Any:
-        columns = Columns(self.stored, self._statuses, rows, tables)
-        arrays = columns.arrays
-        for name, made in self._recipes.items():
-            results = made(
-                rows, arrays.pop(f"{name}_raw", None), arrays.pop(f"{name}_status", None)
-            )
-            for suffix, array in zip(_SUFFIXES, results, strict=True):
-                if name + suffix in self._wanted:
-                    arrays[name + suffix] = array
-        return columns.frame(self._wanted)
-
-
-class Follower:
-    """Reads a run bit by bit. A call costs what is new, however long the run has grown."""
-
-    def __init__(self, run: Run, rig: Rig | None, columns: Iterable[str] | None) -> None:
-        self._run, self._rig = run, rig
-        self._columns = None if columns is None else list(columns)
-        self._numbers = layout.segment_numbers(run.path) or [0]
-        self._rows = self._bytes = self._events = 0  # how far the first of them has been read
-
-    def read(self) -> Any:
-        """The scans since the last call; at first, all of them."""
-        plan, path, tables = _Plan(self._run, self._rig, self._columns), self._run.path, []
-        while True:
-            number = self._numbers[0]
-            # Asked first: once the next segment exists, this one grows no more.
-            finished = len(self._numbers) > 1 or any(
-                place(path, number + 1).exists()
-                for place in (layout.journal_path, layout.part_path)
-            )
-            if (table := self._rest(number, plan.stored)) is not None:
-                self._rows += table.num_rows
-                tables.append(table)
-            if not finished:
-                return plan.frame(sum(table.num_rows for table in tables), tables)
-            self._numbers = self._numbers[1:] or [number + 1]
-            self._rows = self._bytes = 0
-
-    def _rest(self, number: int, columns: Sequence[str]) -> Any:
-        run = self._run
-        if not layout.part_path(run.path, number).exists():
-            with (
-                contextlib.suppress(OSError),
-                layout.journal_path(run.path, number).open("rb") as file,
-            ):
-                file.seek(self._bytes)
-                content = file.read()
-                records = journal.unpack(content, len(run.channels))
-                if len(records):  # a last record that is damaged may yet be written again
-                    self._bytes += content.rindex(records[-1:].tobytes()) + records.itemsize
-                return journal.as_table(records, run.channels).select(columns)
-        whole = run._segment(number)
-        return whole.read(columns).slice(self._rows) if whole and whole.rows > self._rows else None
-
-    def events(self) -> Any:
-        """The events since the last call."""
-        entries, self._events = events.read(self._run.path / layout.EVENTS, self._events)
-        return events.frame(entries)
-
-
-def _columns_of(channels: Iterable[str]) -> list[str]:
-    return ["time", "elapsed", *(name + suffix for name in channels for suffix in _SUFFIXES)]

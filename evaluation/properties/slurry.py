@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from evaluation.arrays import Array
 from evaluation.properties import ice
@@ -119,8 +118,10 @@ class Slurry:
         return self.enthalpy_rise(self.freezing_point, t_in) + enthalpy_rise
 
     @cached_property
-    def _temperature(self) -> CubicSpline:
+    def _temperature(self) -> Callable[[Array], Array]:
         """t against the enthalpy above that at the freezing point."""
+        from scipy.interpolate import CubicSpline  # slow to load, and the live page opens without
+
         # Most of the ice forms just below the freezing point, so the nodes crowd there.
         t = self.freezing_point + (self.coldest - self.freezing_point) * np.linspace(1, 0, 600) ** 2
         return CubicSpline(-self.reserve(t), t, extrapolate=False)

@@ -128,6 +128,16 @@ def test_a_follower_gets_each_scan_once_while_the_run_is_recorded(tmp_path, monk
     assert len(set(opened)) == 1  # the last part, however many there are
 
 
+def test_a_follower_may_begin_at_the_last_part_that_has_a_scan(tmp_path, monkeypatch):
+    monkeypatch.setattr("daq.store.finished._ROWS_IN_A_PART", 10)
+    table = pd.DataFrame({"elapsed": np.arange(25.0), "dp0": 1.0})
+    run = daq.write_run(table, wired(), tmp_path / "run")
+    layout.journal_path(run.path, 3).touch()  # as a recorder begins one
+    follower = run.follow(columns=["elapsed"], latest=True)
+    assert list(follower.read()["elapsed"]) == [20, 21, 22, 23, 24]
+    assert follower.read().empty
+
+
 def _counting(function, calls):
     return lambda path: calls.append(path) or function(path)
 

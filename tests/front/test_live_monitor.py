@@ -1,6 +1,8 @@
 """What the live page computes: trends, points, steadiness and the recorder's state."""
 
 import os
+import subprocess
+import sys
 from dataclasses import replace
 from itertools import pairwise
 
@@ -191,6 +193,29 @@ def test_a_missing_reading_or_column_empties_the_results_and_says_why(coil, tmp_
     monitor = Monitor(daq.write_run(data.drop(columns="t_air_out"), rig, tmp_path / "lacking"))
     assert "no column for t_air_out" in monitor.update().results.problem
     assert len(searched(monitor)) == 6
+
+
+def test_a_rig_whose_physics_fails_still_shows_its_readings(coil, tmp_path):
+    rig, data = coil
+    wrong = parse_rig(rig.text.replace('"mika2003"', '"reference"').replace('"10 %"', '"70 %"'))
+    now = Monitor(daq.write_run(data, wrong, tmp_path / "run")).update()
+    assert "Check the fluid's concentration" in now.results.problem
+    assert now.readings["t_air_in"].value
+    assert "concentration" in Indicator(wrong).judge(data, None).verdict.detail
+
+
+def test_the_readings_come_before_the_slow_libraries(coil, tmp_path):
+    rig, data = coil
+    daq.write_run(data, parse_rig(rig.text.replace('"mika2003"', '"reference"')), tmp_path / "run")
+    script = (
+        "import sys, daq, coldrig.live.serving, coldrig.live.app, coldrig.live.beside\n"
+        "assert 'pandas' not in sys.modules\n"
+        "from coldrig.live.monitor import Monitor\n"
+        "now = Monitor(daq.open_run('run')).update(loading=True)\n"
+        "print(now.loading, now.scans, {'scipy', 'CoolProp', 'pymodbus'} & set(sys.modules))"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
+    assert printed.strip() == f"True {len(data)} set()"
 
 
 def test_another_rig_corrects_the_values(tmp_path):

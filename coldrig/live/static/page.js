@@ -8,6 +8,8 @@ import { Trends } from "./trends.js";
 
 const EVERY = 500; // milliseconds
 const PATIENCE = 4000; // without an answer, before the values count as stale
+const LOADING = 20000; // likewise while the server loads its libraries, which can hold it up
+const NOT_YET = { main: null, others: [], flags: {}, problem: "Loading…" };
 
 /** All that is known of the run. The parts of the page only read it. */
 const run = { layout: null, now: null, events: [], points: [], remark: "" };
@@ -33,7 +35,8 @@ function begin(layout) {
 function take(update) {
   if (update.layout && parts) return location.reload(); // another server, and perhaps another run
   const changed = {
-    scans: update.now.scans !== run.now?.scans || update.now.phase !== run.now?.phase || lost,
+    scans: update.now.scans !== run.now?.scans || update.now.phase !== run.now?.phase || lost
+      || update.now.loading !== run.now.loading,
     events: update.events.length > 0,
     points: JSON.stringify(run.points.slice(update.points_from)) !== JSON.stringify(update.points),
   };
@@ -53,6 +56,9 @@ function take(update) {
 
 function steadiness(isLive) {
   if (isLive && run.now.steady) return run.now.steady;
+  if (run.now.loading) {
+    return { verdict: { level: "idle", headline: "Loading…", detail: "" }, share: 0, holding: [] };
+  }
   const marked = run.points.filter((point) => point.marked).length;
   const steady = run.points.filter((point) => point.steady).length;
   const headline = run.remark && !run.points.length ? "No points yet" : count(run.points.length, "point");
@@ -78,7 +84,7 @@ function show(working, isStale) {
   write(byId("counts"), counts.filter(Boolean).join(" · "));
   parts.readings.show(now, steady.holding, isStale);
   showModules(now.modules);
-  showResults(now.results, isStale);
+  showResults(now.loading && run.layout.axes ? NOT_YET : now.results, isStale);
 }
 
 /** A page that no longer hears from its server must not go on saying that all is well. */
@@ -108,6 +114,7 @@ async function poll() {
 }
 
 setInterval(() => {
-  if (parts && askedAt !== null && performance.now() - askedAt > PATIENCE) showLoss();
+  if (!parts || askedAt === null) return;
+  if (performance.now() - askedAt > (run.now.loading ? LOADING : PATIENCE)) showLoss();
 }, EVERY);
 poll();

@@ -49,8 +49,9 @@ class FoundModule:
 
     def __str__(self) -> str:
         what = self.model.name if self.model else "a garbled reply" if self.garbled else "a device"
-        how = "Modbus" if self.protocol == "modbus" else "DCON"
-        how += (" with checksum" if self.checksum else " without checksum") * (how == "DCON")
+        how = "Modbus"
+        if self.protocol == "dcon":
+            how = "DCON with checksum" if self.checksum else "DCON without checksum"
         return f"{what} at address {self.address}, {self.baud} baud, {how}"
 
 
@@ -138,6 +139,8 @@ def find_modules(
     answered, or at all if nothing did. `timeout` is how many seconds a reply may take to begin.
     `trace` is called with the port, ">" or "<", and the bytes of each frame.
     """
+    if not bauds:
+        raise InputError("Name at least one baud rate to try.")
     bus = _bus(port, bauds[0], parity, stop_bits)
     bauds = bauds[:1] if "://" in bus.port else bauds  # a serial server has its own setting
     ways = WAYS[2:] if is_modbus_tcp(bus.port) else WAYS

@@ -56,9 +56,9 @@ def _device_text(found: FoundModule) -> list[str]:
         unit = f'"{span.unit}"   # {span}'.replace("°", "deg")
     else:
         guess = {"analog": "V", "counter": "Hz"}.get(model.measures, "degC")
-        unit = f'"{guess}"' + "   # assumed: `coldrig check` reads the range" * (
-            model.measures != "rtd"
-        )
+        unit = f'"{guess}"'
+        if model.measures != "rtd":
+            unit += "   # assumed: `coldrig check` reads the range"
     if found.data_format == "ohms":
         unit = '"ohm"'
     for n in range(model.inputs):

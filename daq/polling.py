@@ -56,6 +56,8 @@ class Poll:
 
 
 class LinePoller:
+    """Polls the devices of one line. Silent ones are backed off, and a lost port is reopened."""
+
     def __init__(self, line: Line, drivers: list[Driver], clock: Clock, report: Report) -> None:
         self.line, self.polls = line, [Poll(driver) for driver in drivers]
         self._clock, self._report = clock, report
@@ -168,8 +170,11 @@ class LinePoller:
         if start < self._review_at:
             return
         self._review_at = start + 1.0
-        known = [(p.identified_at, p) for p in self.polls if p.identified_at is not None]
-        known = [(at, poll) for at, poll in known if poll.driver.identity]
+        known = [
+            (poll.identified_at, poll)
+            for poll in self.polls
+            if poll.identified_at is not None and poll.driver.identity
+        ]
         if not known:
             return
         at, poll = min(known, key=lambda pair: pair[0])

@@ -49,6 +49,8 @@ def fit_corrections(
     names = known_channels(rig, channels)
     if form not in FORMS:
         raise InputError(f'"{form}" is not a form of correction. {suggest(form, FORMS)}')
+    if degree < 1:
+        raise InputError(f"A polynomial's degree must be 1 or more, not {degree}.")
     if not names or reference in names:
         raise InputError("Name at least one channel to correct, other than the reference.")
     unit = rig.channels[names[0]].unit
@@ -85,11 +87,9 @@ def fit_corrections(
             parts.append(limit.absolute / limit.divisor)
         expanded = 2 * math.hypot(*parts)
         if scatter is None or limit is None:
-            why = (
-                "the reference's accuracy is not given"
-                if limit is None
-                else ("the readings are too few to show their scatter")
-            )
+            why = "the readings are too few to show their scatter"
+            if limit is None:
+                why = "the reference's accuracy is not given"
             if channel.accuracy is None:
                 raise InputError(f"The uncertainty of {name} cannot be told: {why}.")
             stated = channel.accuracy

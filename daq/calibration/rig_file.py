@@ -56,7 +56,7 @@ def _set_correction(channel: Any, entries: dict[str, Any], simulated: bool) -> N
 def _set_shared_errors(document: Any, calibration: Calibration) -> None:
     names = list(calibration.corrections)
     shared = document.get("shared_errors", {})
-    for key in calibration.superseded:
+    for key in (key for key in calibration.superseded if key in shared):
         rest = [name for name in shared[key]["channels"] if name not in names]
         if not rest and calibration.shared_accuracy and key == SHARED_PREFIX + names[0]:
             continue  # replaced where it stands

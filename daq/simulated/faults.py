@@ -63,6 +63,11 @@ class Fault:
     def check(self, rig: Rig) -> None:
         if self.kind not in KINDS:
             raise InputError(f'"{self.kind}" is not a fault. {suggest(self.kind, KINDS)}')
+        if not self.start < self.end or self.seconds < 0 or self.every < 1:
+            raise InputError(
+                f'The fault "{self.kind}" must end after it starts, with a delay of zero or more '
+                "and an every of 1 or more."
+            )
         what = KINDS[self.kind][0]
         known = {"device": [*rig.devices], "bus": [*rig.buses], "channel": [*rig.channels]}[what]
         if self.target is not None and self.target not in known:

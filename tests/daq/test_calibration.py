@@ -187,3 +187,17 @@ def test_zeroing_unlike_sensors_points_to_the_best_as_a_reference(path, csv):
     rig, file = load_rig(path), csv(**isothermal())
     assert "--reference a" in " ".join(zero_group(rig, file, ["a", "c"]).warnings)
     assert "--reference" not in " ".join(zero_group(rig, file, ["b", "c"]).warnings)
+
+
+def test_a_calibration_goes_into_a_copy_that_lacks_the_earlier_one(path, csv, tmp_path):
+    file = csv(**isothermal())
+    once = write_calibration(path, zero_group(load_rig(path), file, ["a", "b"]))
+    (tmp_path / "copy.toml").write_text(RIG, encoding="utf-8")
+    copy = write_calibration(tmp_path / "copy.toml", zero_group(once, file, ["b", "a"]))
+    assert [each.channels for each in copy.shared_errors.values()] == [("b", "a")]
+
+
+def test_a_polynomial_needs_a_degree(path, csv):
+    file = csv(reference=[0, 10, 20], a=[0.1, 10.1, 20.2])
+    with pytest.raises(InputError, match="1 or more, not 0"):
+        fit_corrections(load_rig(path), file, ["a"], form="polynomial", degree=0)

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import daq
-from rigs import parse_rig
+from rigs import InputError, parse_rig
 from tests.daq.benches import bench, module, read_once, simulated
 from tests.evaluation.support import edited
 
@@ -184,3 +184,16 @@ def test_a_value_that_its_stream_cannot_have_is_a_fault():
         "rh_air_in": True,
         "p_baro": True,
     }
+
+
+def test_a_search_needs_a_baud_rate(tmp_path):
+    with pytest.raises(InputError, match="at least one baud rate"):
+        next(daq.find_modules(str(tmp_path / "absent"), bauds=[]))
+
+
+@pytest.mark.parametrize(
+    "fault", ["dead,from=9s,to=1s", "late,delay=-1s", daq.Fault("busy", every=0)]
+)
+def test_a_fault_that_could_never_strike_is_refused(fault):
+    with simulated(bench(module("a", "I-7017", 1))) as simulator, pytest.raises(InputError):
+        simulator.inject(fault)

@@ -5,22 +5,34 @@ import builtins
 import re
 import shlex
 import shutil
+import sys
 import tomllib
 from pathlib import Path
 
 import pytest
-import typer
 
-import coldrig
-import daq
-from coldrig.cli import build_app
-from rigs import RigError, load_rig, parse_rig
+from rigs import RigError, parse_rig
+from tests.evaluation.support import edited
+from tests.front.lab import Lab, bus
 
 ROOT = Path(__file__).parents[2]
 PAGES = {path.name: path for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
 PACKAGES = ("rigs", "daq", "evaluation", "coldrig")
-# These need no port, no browser and no file of the reader's own.
-CALCULATORS = ("rate", "plan", "compare", "props", "frost", "surface")
+# The only lines that are not run. They install, and the second would run this test.
+NOT_RUN = ("python bootstrap.py demo", "python bootstrap.py test")
+# What is on the bus, in the pages where it is not WO2 at work.
+WIRED = {
+    "README.md": edited("starter"),
+    "calibration.md": edited("wo2", add='[simulation]\nisothermal = "5 degC"'),
+}
+# Options that go after a line which starts so, since it would take minutes or never end.
+SOONER = {
+    "scan COM3": "--baud 9600 --addresses 1-2",
+    "record rig.toml --out run1 --view": "--duration 72min --period 20s",
+    "record rig.toml --out run1 --duration": "--period 10min",
+    "record rig.toml --out zero": "--period 20s",
+    "simulate": "--duration 0.1s",
+}
 
 
 def text_of(page):
@@ -33,27 +45,18 @@ def blocks(page, language):
 
 def command_lines(page):
     lines = "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()
-    calls = (shlex.split(line.partition(" > ")[0], comments=True) for line in lines)
-    return [call[1:] for call in calls if call[:1] == ["coldrig"]]
+    return [shlex.split(line, comments=True) for line in lines if line not in ("", *NOT_RUN)]
 
 
 @pytest.fixture(scope="module")
 def lab(tmp_path_factory):
-    """A folder with the files that the examples speak of, all simulated."""
-    folder, rig, clock = tmp_path_factory.mktemp("lab"), load_rig("wo2"), daq.FastClock()
-    virtual = coldrig.VirtualRig(rig)
-    with daq.simulate(rig, lambda: virtual.readings(clock.monotonic())) as modules:
-        options = {"duration": virtual.duration, "period": 12, "ports": modules.ports}
-        run = daq.record(rig, folder / "run1", clock=clock, **options)
-    run.read(columns=["elapsed", *rig.channels]).to_csv(folder / "log.csv", index=False)
-    (folder / "rig.toml").write_text(rig.text, encoding="utf-8")
-    coldrig.evaluate_files([run.path], folder / "results")
-    return folder
+    return Lab(tmp_path_factory.mktemp("lab"))
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")])
 def test_python_examples_run_on_public_names(page, lab, tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(lab, tmp_path / "lab"))
+    monkeypatch.chdir(tmp_path)
+    lab.provide(["run1", *re.findall(r"[\w.-]+", "".join(blocks(page, "python")))], tmp_path)
     monkeypatch.setattr(builtins, "input", print)
     namespace = {}
     for block in blocks(page, "python"):
@@ -68,17 +71,35 @@ def test_python_examples_run_on_public_names(page, lab, tmp_path, monkeypatch):
         assert namespace["found"].constants["B"]["fixed"]
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if command_lines(page)])
-def test_command_lines_parse_and_the_calculators_run(page, cli, tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", [p for p in PAGES if command_lines(p) and p != "tutorial.md"])
+def test_command_lines_run(page, lab, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for call in command_lines(page):
-        command, rest = typer.main.get_command(build_app()), call
-        while hasattr(command, "commands"):
-            command, rest = command.commands[rest[0]], rest[1:]
-        command.make_context(call[0], list(rest))
-        if call[0] in CALCULATORS and not {"--measured", "--run"} & set(call):
-            called = cli(*call)
-            assert called.status == 0, (call, called.err)
+    monkeypatch.setenv("BROWSER", f'"{sys.executable}" -c pass %s')
+    if page == "calibration.md":
+        Path("bath.csv").write_text(blocks(page, "text")[0], encoding="utf-8")
+    before = None
+    with bus(WIRED.get(page, edited("wo2")), monkeypatch):
+        for program, *call in command_lines(page):
+            out = written_by(call)
+            if out and out == before:  # two ways to make one thing
+                (shutil.rmtree if Path(out).is_dir() else Path.unlink)(Path(out))
+            lab.provide(set(call) - {out}, tmp_path)
+            called = cli(*sooner(call[:-2] if ">" in call else call))
+            assert (program, called.status) == ("coldrig", 0), (call, called)
+            if ">" in call:
+                Path(out).write_text(called.out, encoding="utf-8")
+            assert out is None or Path(out).exists()
+            before = out
+
+
+def sooner(call):
+    more = (options for start, options in SOONER.items() if " ".join(call).startswith(start))
+    return [*call, *next(more, "").split()]
+
+
+def written_by(call):
+    """The file or folder that a command line makes."""
+    return next((call[call.index(w) + 1] for w in (">", "--out", "init") if w in call), None)
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "toml")])

@@ -8,16 +8,22 @@ import pandas as pd
 from evaluation.evaluating import Evaluation
 from evaluation.report import wording
 
+_FIT_A_LAPTOP = 12  # columns of numbers, with room left for the flags
+
 
 @dataclass(frozen=True)
 class Column:
-    """`brief` columns are the few that fit a terminal. `text` is set flush left and may wrap."""
+    """`brief` columns are the few that fit a terminal. `text` is set flush left and may wrap.
+
+    On a page, a cell of a column that is `below` gets a line of its own under its row.
+    """
 
     title: str
     cells: Sequence[str]
     unit: str = ""
     text: bool = False
     brief: bool = False
+    below: bool = False
 
 
 @dataclass(frozen=True)
@@ -70,9 +76,10 @@ def points_table(evaluation: Evaluation) -> Table:
     if "alpha_single_phase" in points:
         columns += _single_phase_columns(evaluation)
     flags = [words.replace(";", ", ") for words in points["flags"]]
-    columns.append(Column("Flags", flags, text=True, brief=True))
-    if "note" in points and points["note"].any():
-        columns.append(Column("Note", list(points["note"]), text=True))
+    crowded = len(columns) > _FIT_A_LAPTOP
+    columns.append(Column("Flags", flags, text=True, brief=True, below=crowded))
+    if "note" in points:
+        columns.append(Column("Note", list(points["note"]), text=True, below=True))
     return Table(columns, frozenset(row for row, words in enumerate(flags) if words))
 
 

@@ -159,6 +159,7 @@ def test_users_text_stays_text(tmp_path):
     ]
     save_results(done, tmp_path)
     page = Page(write_report(done, tmp_path))
+    assert f"Note: {nasty}" in page.text  # under its point, where no wide table hides it
     assert "script" not in page.tags and nasty in page.text and "Simulated data" in page.text
     first = pd.read_csv(tmp_path / "points.csv").iloc[0]
     assert first["note"] == first["source"] == first["exchanger"] == f"'{nasty}"

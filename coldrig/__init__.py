@@ -4,16 +4,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from coldrig.batch import evaluate_files
-    from coldrig.demo import run_demo
-    from coldrig.exporting import export
-    from coldrig.fit_batch import fit_files
+    from coldrig.batch import Batch, evaluate_files
+    from coldrig.demo import Demo, run_demo
+    from coldrig.exporting import Exported, export
+    from coldrig.fit_batch import Fitted, fit_files
     from coldrig.frost_files import evaluate_frost_files
-    from coldrig.inputs import read_input
+    from coldrig.inputs import Input, read_input
     from coldrig.live.serving import serve
     from coldrig.virtual_rig import VirtualRig
 
 __all__ = [
+    "Batch",
+    "Demo",
+    "Exported",
+    "Fitted",
+    "Input",
     "VirtualRig",
     "evaluate_files",
     "evaluate_frost_files",
@@ -25,6 +30,11 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Batch": "batch",
+    "Demo": "demo",
+    "Exported": "exporting",
+    "Fitted": "fit_batch",
+    "Input": "inputs",
     "VirtualRig": "virtual_rig",
     "evaluate_files": "batch",
     "evaluate_frost_files": "frost_files",

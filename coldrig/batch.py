@@ -15,6 +15,7 @@ import pyarrow.parquet as pq
 
 from coldrig.inputs import Input, read_input
 from coldrig.workers import cores, spread_over
+from daq.parallel import OnProgress
 from evaluation.evaluating import Evaluation, evaluate
 from evaluation.folders import EVALUATION, FORMAT, PathLike, check_folder
 from evaluation.model import Model
@@ -25,14 +26,16 @@ from evaluation.steady.limits import watched
 from rigs import ColdrigError, InputError, Rig
 
 Result = TypeVar("Result")
-Progress = Callable[[int, int], None]
 
 _MOST_CSV_ROWS = 200_000  # a hundred columns of these are already a few hundred megabytes
 
 
 @dataclass(frozen=True)
 class Batch(Generic[Result]):
-    """What became of each input. The results and the report hold those that did not fail."""
+    """`evaluations` are of the inputs that did not fail, and `failures` has each other's error.
+
+    `report` is the path of the report, or None if all failed and nothing was written.
+    """
 
     evaluations: list[Result]
     failures: list[ColdrigError]
@@ -49,13 +52,13 @@ def evaluate_files(
     per_sample: bool = False,
     seed: int = 0,
     workers: int | None = 1,
-    progress: Progress = lambda done, total: None,
+    on_progress: OnProgress = lambda share: None,
 ) -> Batch[Evaluation]:
     """Do what `coldrig evaluate` does. One input that fails does not stop the others.
 
     `workers` is the number of processes; None takes every core if there is enough to do. A script
-    that asks for more than one needs an `if __name__ == "__main__":` guard. `progress` is called
-    with the number of inputs done, and their total.
+    that asks for more than one needs an `if __name__ == "__main__":` guard. `on_progress` is told
+    the share of the inputs that is done.
     """
     paths, out = as_paths(inputs), Path(out)
     check_folder(out, EVALUATION, paths)
@@ -64,7 +67,7 @@ def evaluate_files(
     with _held_back(out) as held, spread_for(paths, workers) as spread:
         samples = [held / stem if per_sample else None for stem in stems]
         outcomes = spread(partial(attempt, job), paths, samples)
-        evaluations, failures = sorted_out(outcomes, len(paths), progress)
+        evaluations, failures = sorted_out(outcomes, len(paths), on_progress)
         if not evaluations:
             return Batch([], failures, None)
         evaluations = numbered(evaluations)
@@ -104,13 +107,16 @@ def attempt(job: Callable[..., Result], path: Path, *more: object) -> Result | C
 
 
 def sorted_out(
-    outcomes: Iterable[Any], total: int, progress: Progress
+    outcomes: Iterable[Any], total: int, on_progress: OnProgress
 ) -> tuple[list[Any], list[ColdrigError]]:
     """The results among the outcomes of `attempt`, and the failures."""
     results, failures = list[Any](), list[ColdrigError]()
     for done, outcome in enumerate(outcomes, 1):
-        (failures if isinstance(outcome, ColdrigError) else results).append(outcome)
-        progress(done, total)
+        if isinstance(outcome, ColdrigError):
+            failures.append(outcome)
+        else:
+            results.append(outcome)
+        on_progress(done / total)
     return results, failures
 
 

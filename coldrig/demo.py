@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from coldrig.inputs import read_input
 from coldrig.virtual_rig import VirtualRig
 from evaluation.evaluating import Evaluation, evaluate
 from evaluation.fitting import Fit, fit
+from evaluation.folders import REPORT
 from evaluation.forward import Inlet, Rating
 from evaluation.model import Model
 from evaluation.operating import inlet_within, operating_range
@@ -40,7 +42,10 @@ _RECORDED, _EVALUATED, _FITTED = 0.55, 0.6, 0.8
 
 @dataclass(frozen=True)
 class Demo:
-    """The distances are of the fitted α from the true α, over the points, as fractions."""
+    """The coils' `evaluations`, their `fit`, the number of `scans`, and the path of the `report`.
+
+    `mean_distance` and `largest_distance` are of the fitted α from the true α, as fractions.
+    """
 
     evaluations: list[Evaluation]
     fit: Fit
@@ -59,21 +64,21 @@ def new_folder(out: str | os.PathLike[str]) -> Path:
 
 
 def run_demo(
-    out: str | os.PathLike[str], *, seed: int = 0, progress: Progress = lambda *_: None
+    out: str | os.PathLike[str], *, seed: int = 0, on_progress: Progress = lambda *_: None
 ) -> Demo:
     """Write the runs, the results, `fit.json` and `report.html` into the new folder `out`."""
     out = new_folder(out)
-    truths, scans = _record(out / "runs", seed, progress)
-    progress("Evaluating", _RECORDED)
+    truths, scans = _record(out / "runs", seed, on_progress)
+    on_progress("Evaluating", _RECORDED)
     inputs = [read_input(out / "runs" / name) for name in CAMPAIGN]
     evaluations = numbered(
         [evaluate(each.data, each.rig, events=each.events, source=each.source) for each in inputs]
     )
     save_results(evaluations, out)
-    progress("Fitting", _EVALUATED)
+    on_progress("Fitting", _EVALUATED)
     fitted = fit(evaluations)
-    fitted.save(out / "fit.json")
-    progress("Writing the report", _FITTED)
+    fitted.save(out)
+    on_progress("Writing the report", _FITTED)
     figures = Figures(out / "figures", simulated=True)
     sections = [
         fit_section(fitted, figures),
@@ -81,12 +86,19 @@ def run_demo(
         provenance_section(evaluations),
     ]
     title = "Demo: ice slurry in four finned coils"
-    report = write_page(out / "report.html", title, sections, simulated=True)
+    report = write_page(out / REPORT, title, sections, simulated=True)
     distances = np.concatenate([_distance(fitted, truth) for truth in truths])
-    return Demo(evaluations, fitted, scans, distances.mean(), distances.max(), report)
+    return Demo(
+        evaluations,
+        fitted,
+        scans=scans,
+        mean_distance=float(distances.mean()),
+        largest_distance=float(distances.max()),
+        report=report,
+    )
 
 
-def _record(folder: Path, seed: int, progress: Progress) -> tuple[list[Rating], int]:
+def _record(folder: Path, seed: int, on_progress: Progress) -> tuple[list[Rating], int]:
     rigs = {}
     for number, (name, steps) in enumerate(CAMPAIGN.items()):
         rig = load_rig(name)
@@ -94,13 +106,13 @@ def _record(folder: Path, seed: int, progress: Progress) -> tuple[list[Rating], 
         rigs[name] = VirtualRig(rig, seed=seed * len(CAMPAIGN) + number, inlets=inlets)
     total, scans = sum(virtual.duration for virtual in rigs.values()) / PERIOD, 0
 
-    def count(_: daq.Scan) -> None:
+    def count(name: str, _: daq.Scan) -> None:
         nonlocal scans
         scans += 1
-        progress(f"Recording {name.upper()}", _RECORDED * scans / total)
+        on_progress(f"Recording {name.upper()}", _RECORDED * scans / total)
 
     for name, virtual in rigs.items():
-        _record_one(virtual, folder / name, count)
+        _record_one(virtual, folder / name, partial(count, name))
     return [virtual.rating for virtual in rigs.values() if virtual.rating], scans
 
 
@@ -118,7 +130,8 @@ def _record_one(virtual: VirtualRig, run: Path, on_scan: Callable[[daq.Scan], No
     clock = daq.FastClock()
     with daq.simulate(virtual.rig, lambda: virtual.readings(clock.monotonic())) as modules:
         daq.record(
-            *(virtual.rig, run),
+            virtual.rig,
+            run,
             duration=virtual.duration - PERIOD / 2,
             period=PERIOD,
             ports=modules.ports,

@@ -14,7 +14,7 @@ from rigs import InputError
 
 @dataclass(frozen=True)
 class Exported:
-    """How many rows were written, and whether any of them is simulated."""
+    """How many `rows` were written, and whether any of them is `simulated`."""
 
     rows: int
     simulated: bool
@@ -35,7 +35,7 @@ def export(
         rows = export_run(run, out, separator=separator, decimal=decimal, on_progress=on_progress)
         return Exported(rows, run.simulated)
     from evaluation.folders import EVALUATION
-    from evaluation.results import all_points, load_results
+    from evaluation.results import all_points, load_results, stacked
 
     if not (source / EVALUATION.manifest).is_file():
         cause = "is neither a run nor a results folder" if source.exists() else "does not exist"
@@ -44,7 +44,7 @@ def export(
     remarks = [(each.source.name, remark) for each in results for remark in each.remarks]
     tables = {
         "points": all_points(results),
-        "budget": pd.concat([each.budget for each in results], ignore_index=True),
+        "budget": stacked(each.budget for each in results),
         "remarks": pd.DataFrame(remarks, columns=["source", "remark"]),
     }
     write_tables(tables, out, separator=separator, decimal=decimal, on_progress=on_progress)

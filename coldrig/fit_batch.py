@@ -1,7 +1,7 @@
 """Fit results folders, or plain tables, into a folder."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,16 +18,22 @@ from evaluation.results import load_results
 from rigs import InputError
 
 
-def fit_files(
-    inputs: PathLike | Sequence[PathLike], out: PathLike, **options: Any
-) -> tuple[Fit, Path]:
-    """Do what `coldrig fit` does, with the options of `fit`. Returns the report's path too."""
+@dataclass(frozen=True)
+class Fitted:
+    """The `fit` that was found, and the path of its `report`."""
+
+    fit: Fit
+    report: Path
+
+
+def fit_files(inputs: PathLike | Sequence[PathLike], out: PathLike, **options: Any) -> Fitted:
+    """Do what `coldrig fit` does, with the options of `evaluation.fit`."""
     paths = as_paths(inputs)
     check_folder(out, FIT, paths)
     data, remarks = _read(paths)
     found = fit(data, **options)
     found = replace(found, warnings=[*found.warnings, *remarks])
-    return found, write_fit(found, out)
+    return Fitted(found, write_fit(found, out))
 
 
 def _read(paths: Sequence[Path]) -> tuple[Data, list[str]]:

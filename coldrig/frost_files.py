@@ -6,8 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from coldrig.batch import Batch, Progress, as_paths, attempt, problems_of, sorted_out, spread_for
+from coldrig.batch import Batch, as_paths, attempt, problems_of, sorted_out, spread_for
 from coldrig.inputs import read_input
+from daq.parallel import OnProgress
 from evaluation.correlations.frost_layer import CONDUCTIVITIES, DENSITIES, layer_law
 from evaluation.folders import FROST, PathLike, check_folder
 from evaluation.frost.measuring import evaluate_frost
@@ -27,7 +28,7 @@ def evaluate_frost_files(
     density: str = "hayashi",
     conductivity: str = "lee",
     workers: int | None = 1,
-    progress: Progress = lambda done, total: None,
+    on_progress: OnProgress = lambda share: None,
 ) -> Batch[FrostOverlay]:
     """Do what `coldrig evaluate --frost` does, in the manner of `evaluate_files`.
 
@@ -42,7 +43,7 @@ def evaluate_frost_files(
     laws = {"density": density, "conductivity": conductivity}
     job = partial(_follow, rig=rig, laws=laws, defrosts=defrosts, interval=interval, settle=settle)
     with spread_for(paths, workers) as spread:
-        runs, failures = sorted_out(spread(partial(attempt, job), paths), len(paths), progress)
+        runs, failures = sorted_out(spread(partial(attempt, job), paths), len(paths), on_progress)
     return Batch(runs, failures, write_frost(runs, out, problems_of(failures)) if runs else None)
 
 

@@ -80,7 +80,7 @@ def run_frost(
             rig,
             defrosts=defrosts,
             workers=workers,
-            progress=lambda done, _: bar.update(task, completed=done),
+            on_progress=lambda share: bar.update(task, completed=share, total=1),
             **options,
         )
     _print_batch(batch)

@@ -28,7 +28,10 @@ def spread_over(workers: int) -> Iterator[Callable[..., Iterable[Any]]]:
         return
     # Ctrl-C reaches every process of a terminal. A worker ends at once, and without a traceback.
     pool = ProcessPoolExecutor(
-        min(workers, _MOST), get_context("spawn"), signal.signal, (signal.SIGINT, signal.SIG_DFL)
+        min(workers, _MOST),
+        mp_context=get_context("spawn"),
+        initializer=signal.signal,
+        initargs=(signal.SIGINT, signal.SIG_DFL),
     )
     try:
         yield pool.map

@@ -42,22 +42,37 @@ class Kind:
 
 
 EVALUATION = Kind(
-    *("results.json", "an evaluation", r"points|budget|samples(-\d+)?"),
-    r"alpha|parity|ua|duties|budget|time-series-\d+",
+    "results.json",
+    "an evaluation",
+    tables=r"points|budget|samples(-\d+)?",
+    figures=r"alpha|parity|ua|duties|budget|time-series-\d+",
 )
-FIT = Kind("fit.json", "a fit", "", "fit-(curve|wilson|parity|residuals)")
-RATING = Kind("rating.json", "a rating", "rating", "rating")
-PLAN = Kind("plan.json", "a plan", "plan|map", "uncertainty|points")
+FIT = Kind("fit.json", "a fit", tables="", figures="fit-(curve|wilson|parity|residuals)")
+RATING = Kind("rating.json", "a rating", tables="rating", figures="rating")
+PLAN = Kind("plan.json", "a plan", tables="plan|map", figures="uncertainty|points")
 COMPARISON = Kind(
-    "comparison.json", "a comparison", "comparison|storage|costs", "storage|indices|w-s4|costs"
+    "comparison.json",
+    "a comparison",
+    tables="comparison|storage|costs",
+    figures="storage|indices|w-s4|costs",
 )
-PROPERTIES = Kind("properties.json", "a property table", *["properties|freezing-curve"] * 2)
-FROST = Kind("frost.json", "a frost evaluation", "frost|cycles|predicted", r"frost-\d+")
+PROPERTIES = Kind(
+    "properties.json",
+    "a property table",
+    tables="properties|freezing-curve",
+    figures="properties|freezing-curve",
+)
+FROST = Kind(
+    "frost.json", "a frost evaluation", tables="frost|cycles|predicted", figures=r"frost-\d+"
+)
 FROST_PREDICTION = Kind(
-    "prediction.json", "a frost prediction", "designs|prediction|rows", r"prediction|rows-\d+"
+    "prediction.json",
+    "a frost prediction",
+    tables="designs|prediction|rows",
+    figures=r"prediction|rows-\d+",
 )
-RINK = Kind("rink.json", "a rink's load", "rink|sweeps", r"rink|sweep-\w+")
-CRYO = Kind("cryo.json", "a cryogenic wall", "local|mean", "cryo")
+RINK = Kind("rink.json", "a rink's load", tables="rink|sweeps", figures=r"rink|sweep-\w+")
+CRYO = Kind("cryo.json", "a cryogenic wall", tables="local|mean", figures="cryo")
 KINDS = (EVALUATION, FIT, RATING, PLAN, COMPARISON, PROPERTIES, FROST, FROST_PREDICTION, RINK, CRYO)
 
 
@@ -84,11 +99,12 @@ def check_folder(folder: PathLike, kind: Kind, inputs: Iterable[PathLike] = ()) 
     manifest, earlier = folder / kind.manifest, kind.files_in(folder)
     taken = [path for path in (*earlier, manifest) if path.exists()]
     read = {Path(each).resolve() for each in inputs}
-    for path in taken if not _is_manifest(manifest) else (p for p in taken if p.resolve() in read):
-        raise InputError(
-            f"The results would overwrite {path.name} in {path.parent}. Name another folder."
-        )
+    ours = _is_manifest(manifest)
     for path in taken:
+        if not ours or path.resolve() in read:
+            raise InputError(
+                f"The results would overwrite {path.name} in {path.parent}. Name another folder."
+            )
         try:
             path.open("r+b").close()
         except PermissionError:

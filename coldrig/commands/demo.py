@@ -19,7 +19,7 @@ def command(
     """Run the whole job on the virtual rig, from the bus to a refitted correlation."""
     from coldrig.terminal import console, progress_bar
 
-    names = (Path("coldrig-demo" + f"-{n}" * (n > 1)) for n in count(1))
+    names = (Path(f"coldrig-demo-{n}" if n > 1 else "coldrig-demo") for n in count(1))
     out = out or next(name for name in names if not name.exists())
     if live:
         from coldrig.live.demo import run_live_demo
@@ -36,7 +36,7 @@ def command(
         demo = run_demo(
             out,
             seed=seed,
-            progress=lambda doing, share: bar.update(task, description=doing, completed=share),
+            on_progress=lambda doing, share: bar.update(task, description=doing, completed=share),
         )
     screen.print(f"Recorded {demo.scans} scans over DCON and Modbus RTU into {out / 'runs'}.")
     screen.print(summary.headline(demo.evaluations))

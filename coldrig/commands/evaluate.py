@@ -101,7 +101,7 @@ def command(
             per_sample=per_sample,
             seed=seed or 0,
             workers=workers,
-            progress=lambda done, _: bar.update(task, completed=done),
+            on_progress=lambda share: bar.update(task, completed=share, total=1),
         )
     _print(batch)
     problems = [*batch.failures, *fruitless(batch.evaluations)]

@@ -23,6 +23,7 @@ def command(
     """Write a run or its results as CSV or xlsx."""
     from coldrig.exporting import export
     from coldrig.terminal import console, progress_bar
+    from evaluation.report.wording import count
     from rigs.importing import decimal_of, separator_of
 
     with progress_bar() as bar:
@@ -34,9 +35,8 @@ def command(
             decimal=_mark("--decimal", decimal, decimal_of),
             on_progress=lambda share: bar.update(task, completed=share),
         )
-    rows, simulated = exported.rows, exported.simulated
-    what = f"{rows} {'row' if rows == 1 else 'rows'}{' of simulated data' * simulated}"
-    console().print(f"Wrote {out}: {what}.")
+    kind = " of simulated data" if exported.simulated else ""
+    console().print(f"Wrote {out}: {count(exported.rows, 'row')}{kind}.")
 
 
 def _mark(flag: str, name: str | None, read: Callable[[str], str]) -> str | None:

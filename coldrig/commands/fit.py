@@ -104,7 +104,7 @@ def command(
     stated: dict[str, Any] = {"within": within or None, "draws": draws}
     with progress_bar() as bar:
         task = bar.add_task("Fitting", total=None)
-        found, report = fit_files(
+        done = fit_files(
             inputs,
             out,
             form=form,
@@ -112,7 +112,7 @@ def command(
             variables=variable or (),
             residual=residual,
             start=dict(_value("--start", text) for text in start or ()),
-            fix=dict(_value("--fix", t) if "=" in t else (t.strip(), None) for t in fix or ()),
+            fix=dict(map(_held, fix or ())),
             bounds=dict(map(_bound, bound or ())),
             per_group=per_group or (),
             group_by=group_by,
@@ -122,10 +122,11 @@ def command(
             properties=properties,
             compare=compare or (),
             seed=seed,
-            progress=lambda done, total: bar.update(task, completed=done, total=total + 1),
+            # The report is still to be written when the last draw is done.
+            on_progress=lambda share: bar.update(task, completed=0.9 * share, total=1),
             **{name: value for name, value in stated.items() if value is not None},
         )
-    _print(found, report)
+    _print(done.fit, done.report)
 
 
 def _wrong(flag: str, example: str, text: str) -> Exception:
@@ -135,17 +136,22 @@ def _wrong(flag: str, example: str, text: str) -> Exception:
 
 
 def _value(flag: str, text: str) -> tuple[str, float]:
-    name, _, value = text.rpartition("=")
     try:
-        return name.strip(), float(value.replace("−", "-") if name else "")
+        name, value = text.rsplit("=", 1)
+        return name.strip(), float(value.replace("−", "-"))
     except ValueError:
         raise _wrong(flag, "B=0.02", text) from None
 
 
+def _held(text: str) -> tuple[str, float | None]:
+    return _value("--fix", text) if "=" in text else (text.strip(), None)
+
+
 def _bound(text: str) -> tuple[str, tuple[float | None, float | None]]:
-    name, _, span = text.replace("−", "-").rpartition("=")
     try:
-        low, high = (float(end) if end.strip() else None for end in span.split(":") if name)
+        name, span = text.rsplit("=", 1)
+        ends = span.replace("−", "-").split(":")
+        low, high = (float(end) if end.strip() else None for end in ends)
     except ValueError:
         raise _wrong("--bound", "D=0:2 or C=0:", text) from None
     return name.strip(), (low, high)

@@ -10,14 +10,14 @@ from evaluation.arrays import Array, quietly
 from evaluation.correlations.single_phase import LAMINAR_BELOW
 from evaluation.error_sources import without_accuracy
 from evaluation.fitting import names
-from evaluation.fitting.constants import AIR_FACTOR
-from evaluation.fitting.identifiability import listed
+from evaluation.fitting.identifiability import listed, without_noise
+from evaluation.fitting.names import AIR_FACTOR
 from evaluation.fitting.observing import PER_UNIT
 from evaluation.fitting.precision import Precision
 from evaluation.fitting.problem import Problem
 from evaluation.fitting.selection import point_list
 from evaluation.fitting.shared_errors import MonteCarlo, interval, with_weaker_air_side
-from evaluation.fitting.solver import Solution
+from evaluation.fitting.solver import Solution, minima
 from evaluation.report.wording import count, number, percent
 
 _CORRELATED = 0.99
@@ -31,6 +31,14 @@ def why_no_error_bar(problem: Problem, precision: Precision, place: int) -> str:
     if precision.singular[place]:
         return "At the best fit it has no effect of its own, so the points do not limit it."
     return problem.constants[place].held
+
+
+def about_convergence(solution: Solution) -> Iterator[str]:
+    if not solution.converged:
+        yield (
+            "The fit did not settle: its constants still drift along a valley in which the curve "
+            "hardly changes. Do not quote them; hold one with --fix, or limit it with --bound."
+        )
 
 
 def about_constants(problem: Problem, values: Array, precision: Precision) -> Iterator[str]:
@@ -68,12 +76,18 @@ def about_constants(problem: Problem, values: Array, precision: Precision) -> It
 
 
 @quietly()
-def about_rivals(problem: Problem, solution: Solution, precision: Precision) -> Iterator[str]:
+def about_rivals(
+    problem: Problem, solution: Solution, precision: Precision, seed: int
+) -> Iterator[str]:
     """Another minimum that is about as good, though far outside the standard errors."""
-    factor, others = precision.coverage_factor, solution.others
-    excess = np.sum(problem.residuals(others) ** 2, axis=-1) - precision.sum_of_squares
-    far = np.any(abs(others - solution.values) > 3 * factor * precision.stderr, axis=-1)
-    rivals = others[far & (excess < (factor * precision.scale) ** 2)]
+    found = np.vstack([solution.values, solution.others])
+    levelled, flat = without_noise(problem)
+    if flat:  # such a variable's noise favours the constants that depend on it least
+        problem, found = levelled, np.vstack([solution.values, minima(levelled, seed)])
+    cost = np.sum(problem.residuals(found) ** 2, axis=-1)
+    factor = precision.coverage_factor
+    far = np.any(abs(found - found[0]) > 2 * factor * precision.stderr, axis=-1)
+    rivals = found[far & (cost - cost[0] < (factor * precision.scale) ** 2)]
     if len(rivals) and solution.converged:
         pairs = zip(problem.constants, rivals[0], strict=True)
         said = ", ".join(f"{each.name} = {number(value)}" for each, value in pairs if not each.held)
@@ -116,6 +130,7 @@ def about_points(
 
 def about_inputs(problem: Problem) -> Iterator[str]:
     points = problem.points
+    yield from points.remarks
     if not points.parts and problem.form.alpha_column:
         yield (
             "A plain table carries no rig, so the fit is not on k, and the errors that its points "

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from evaluation.fitting.forms import Form
+from evaluation.fitting.names import AIR_FACTOR
 from rigs import InputError
 from rigs.errors import suggest
 
-#: The constant that multiplies the air-side correlation, where that is fitted too.
-AIR_FACTOR = "air_side"
+_AIR_FACTOR_BOUNDS = (0.05, 20.0)
 
 Bounds = Mapping[str, tuple[float | None, float | None]]
 
@@ -65,10 +65,10 @@ def constants_of(
         name = full_name(symbol, group)
         value = fix.get(name, fix.get(symbol))
         value = start.get(name, start.get(symbol)) if value is None else value
-        ends = bounds.get(
-            name, bounds.get(symbol, (0.05, 20) if symbol == AIR_FACTOR else (None,) * 2)
-        )
-        low, high = -np.inf if ends[0] is None else ends[0], np.inf if ends[1] is None else ends[1]
+        usual = _AIR_FACTOR_BOUNDS if symbol == AIR_FACTOR else (None, None)
+        ends = bounds.get(name, bounds.get(symbol, usual))
+        low = -np.inf if ends[0] is None else ends[0]
+        high = np.inf if ends[1] is None else ends[1]
         if not low < high:
             raise InputError(f"The lower bound of {name}, {low:g}, is not below its upper one.")
         if value is not None and not (np.isfinite(value) and low <= value <= high):

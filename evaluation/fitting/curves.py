@@ -59,10 +59,10 @@ def curves(fit: Fit) -> Iterator[Curve]:
             words = [group] if group else []
             if len(set(bores)) > 1:
                 words.append(f"bore {number(1000 * bore, 3)} mm")
+            middle = rows[len(rows) // 2]  # a level's rows are in the order of their ice
             if icy:
-                middle = rows[np.argsort(ice[rows])[len(rows) // 2]]
                 words.append(f"{number(100 * ice[middle], 3)} % ice")
-            yield _curve(fit, ", ".join(words), group, rows, middle if icy else rows[0])
+            yield _curve(fit, ", ".join(words), group, rows, middle)
 
 
 def _levels(rows: Array, values: Array, uncertainty: Array) -> list[Array]:
@@ -104,6 +104,7 @@ def _curve(fit: Fit, label: str, group: str, rows: Array, middle: int) -> Curve:
             (each * gain(fit))[rows] for each in (problem.calculated(fit.values), *ends)
         )
         return Curve(label, rows, x, y, low, high, smooth=False)
-    low, high = fit.band(group, **at) if fit.monte_carlo else (grid * np.nan,) * 2
-    y = fit.curve(group, **at)
+    y, low, high = fit.curves_for(fit.values, group, at), grid * np.nan, grid * np.nan
+    if fit.monte_carlo:
+        low, high = interval(fit.curves_for(fit.monte_carlo.constants, group, at))
     return Curve(label, rows, grid, y * scale, low * scale, high * scale, smooth=True)

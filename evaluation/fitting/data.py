@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TypeAlias, cast, get_args
+from functools import reduce
+from typing import Any, TypeAlias, cast, get_args
 
 import numpy as np
 import pandas as pd
@@ -42,14 +43,17 @@ class Points:
     """`table` has a row a point. `parts` follow it in order; a plain table has none.
 
     `renamed` maps the columns that had a rig's own stream names to their names in `table`.
+    `ambiguous` maps a name to the columns of a plain table that could each be meant by it.
     """
 
     table: pd.DataFrame
-    properties: PropertySet | None
     simulated: bool
+    properties: PropertySet | None = None
     parts: tuple[Part, ...] = ()
     evaluations: tuple[Evaluation, ...] = ()
     renamed: Mapping[str, str] = field(default_factory=dict)
+    ambiguous: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    remarks: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.table)
@@ -71,6 +75,9 @@ class Points:
         """Raise an error that names all the columns that are absent, and the cause."""
         if not (lacking := [name for name in columns if name not in self.table]):
             return
+        if unclear := next((name for name in lacking if name in self.ambiguous), None):
+            rivals = " and ".join(f'"{name}"' for name in self.ambiguous[unclear])
+            raise InputError(f"The columns {rivals} could each be {unclear}. Give one that name.")
         own = [name for name in self.table if not name.startswith(("u_", "max_", "s_", "mean_"))]
         if self.parts and not any(part.reduction.model.geometry for part in self.parts):
             remedy = "A generic exchanger stops at UA: try --form wilson, or an equation in ua."
@@ -91,9 +98,7 @@ class Points:
         return pd.to_numeric(self.table[column], errors="coerce").to_numpy(float, na_value=np.nan)
 
     def labels(self, column: str) -> Array:
-        return np.array(
-            ["unnamed" if pd.isna(each) else str(each) for each in self.table[column]], object
-        )
+        return np.array([_label(each) for each in self.table[column]], object)
 
     def uncertainty(self, column: str) -> Array:
         """A column's standard uncertainty at each point; zero where nothing is known of it."""
@@ -107,6 +112,12 @@ class Points:
         return np.nan_to_num(stated)
 
 
+def _label(cell: Any) -> str:
+    if pd.isna(cell):
+        return "unnamed"
+    return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+
+
 def gather(data: Data, properties: str | None = None) -> Points:
     """The points of a fit. `properties` says which set a plain table was made with."""
     if properties not in (None, *get_args(PropertySet)):
@@ -116,22 +127,24 @@ def gather(data: Data, properties: str | None = None) -> Points:
         points = _from_table(data)
     else:
         points = _from_evaluations([data] if isinstance(data, Evaluation) else list(data))
-    if properties and points.properties not in (None, properties):
-        raise InputError(
-            f"The points were made with the {points.properties} properties, not {properties}."
-        )
-    return replace(points, properties=points.properties or cast(PropertySet | None, properties))
+    return replace(points, properties=_property_set(points.table, properties))
 
 
-def _one_set(table: pd.DataFrame) -> PropertySet | None:
-    sets = table.groupby("properties")["source"].unique() if "properties" in table else {}
-    if len(sets) > 1:
-        found = "; ".join(f"{name}: {', '.join(map(str, own))}" for name, own in sets.items())
+def _property_set(table: pd.DataFrame, stated: str | None) -> PropertySet | None:
+    """The one set that all the points were made with, or None if that is not known."""
+    if "properties" not in table:
+        return cast(PropertySet | None, stated)
+    sources = table.groupby("properties")["source"].unique()
+    if len(sources) > 1:
+        found = "; ".join(f"{name}: {', '.join(map(str, own))}" for name, own in sources.items())
         raise InputError(
             f"The points come from different property sets ({found}), whose ice fractions and Re "
             "cannot be compared. Evaluate them all with the same `properties`."
         )
-    return next((name for name, _ in sets.items() if name in get_args(PropertySet)), None)
+    own = next((name for name in sources.index if name in get_args(PropertySet)), None)
+    if stated and own not in (None, stated):
+        raise InputError(f"The points were made with the {own} properties, not {stated}.")
+    return cast(PropertySet | None, stated or (own if table["properties"].notna().all() else None))
 
 
 def _from_evaluations(evaluations: list[Evaluation]) -> Points:
@@ -154,13 +167,16 @@ def _from_evaluations(evaluations: list[Evaluation]) -> Points:
         parts.append(Part(reduction, each.scatter(), len(each.points)))
     table = pd.concat(tables, ignore_index=True)
     simulated = any(each.source.simulated for each in evaluations)
-    return Points(table, _one_set(table), simulated, tuple(parts), tuple(evaluations), renamed)
+    return Points(
+        table, simulated, parts=tuple(parts), evaluations=tuple(evaluations), renamed=renamed
+    )
 
 
 def _refuse_repeats(evaluations: list[Evaluation]) -> None:
     seen: set[tuple[str, bytes]] = set()
     for each in evaluations:
-        key = each.source.name + each.source.sha256, each.points["ua"].to_numpy().tobytes()
+        # By the checksum where there is one, since a copy of a run has another name.
+        key = each.source.sha256 or each.source.name, each.points["ua"].to_numpy().tobytes()
         if key in seen:
             raise InputError(
                 f"The points of {each.source.name} are given twice, which would make the fit look "
@@ -174,13 +190,42 @@ def _from_table(data: pd.DataFrame) -> Points:
     if not table.columns.is_unique:
         twice = table.columns[table.columns.duplicated()][0]
         raise InputError(f'The table has two columns called "{twice}". Rename one.')
-    for column in list(table):
-        if (meant := names.usual(column)) not in table:
-            table[meant] = table[column]
-    given = table.get("point")
-    if given is None or not (pd.api.types.is_integer_dtype(given) and given.is_unique):
-        table["point"] = np.arange(len(table)) + 1
+    table, ambiguous = _with_usual_names(table)
+    numbers, remarks = _own_numbers(table), []
+    if numbers is None and "point" in table:
+        remarks.append(
+            "The column point does not give each row a whole number of its own, so the points "
+            "are numbered by their rows, from 1."
+        )
+    table["point"] = np.arange(len(table)) + 1 if numbers is None else numbers
     if "source" not in table:
         table["source"] = "table"
     marks = table["simulated"].astype(str).str.lower() if "simulated" in table else pd.Series([])
-    return Points(table, _one_set(table), bool(marks.isin(["true", "1", "1.0"]).any()))
+    simulated = bool(marks.isin(["true", "1", "1.0"]).any())
+    return Points(table, simulated, ambiguous=ambiguous, remarks=tuple(remarks))
+
+
+def _with_usual_names(table: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, list[str]]]:
+    """The table with "Re" as `re_coolant` too, and the names that several columns could have.
+
+    Stacked files may each spell a column their own way, so spellings that share no row are joined.
+    """
+    spellings: dict[str, list[str]] = {}
+    for column in table:
+        spellings.setdefault(names.usual(column), []).append(column)
+    joined, ambiguous = {}, {}
+    for meant, columns in spellings.items():
+        if (table[columns].count(axis=1) <= 1).all():
+            joined[meant] = reduce(pd.Series.combine_first, (table[name] for name in columns))
+        elif meant not in table:
+            ambiguous[meant] = columns  # such as Nu, beside nu for the viscosity
+    return pd.DataFrame(dict(table.items()) | joined, table.index), ambiguous
+
+
+def _own_numbers(table: pd.DataFrame) -> Array | None:
+    """The column `point`, if it can number the rows. From a file it comes as floats."""
+    if "point" not in table:
+        return None
+    given = pd.to_numeric(table["point"], errors="coerce").astype(float)
+    whole = ((given % 1 == 0) & given.between(0, 2**53)).all()
+    return given.to_numpy(np.int64) if whole and given.is_unique else None

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
+from typing import TypeVar, cast
 
 import numpy as np
 
@@ -21,9 +22,10 @@ from evaluation.fitting.selection import LeftOut, left_out_sentences, residual_f
 from evaluation.fitting.shared_errors import DRAWS, FEWEST_DRAWS, lacks_air_side_error, monte_carlo
 from evaluation.fitting.solver import Solution, descend, finish, minima
 from evaluation.fitting.statistics import WITHIN
-from evaluation.report.wording import count
 from rigs import InputError
 from rigs.accuracy import Limit, Measurand, parse_limit
+
+Name = TypeVar("Name", bound=str | os.PathLike[str])
 
 
 def fit(
@@ -47,7 +49,7 @@ def fit(
     validate: bool = True,
     draws: int = DRAWS,
     seed: int = 0,
-    progress: Callable[[int, int], None] = lambda done, total: None,
+    on_progress: Callable[[float], None] = lambda share: None,
 ) -> Fit:
     """Fit a correlation to one evaluation, to several, or to a plain table.
 
@@ -56,9 +58,10 @@ def fit(
     "alpha", "relative" or "absolute". `start`, `fix` and `bounds` go by a constant's name, and
     the constants of `per_group` get a value for each label in the column `group_by`. `exclude`
     holds point numbers, `within` the statistics' bands in %, and `compare` further correlations
-    to rank. `draws` = 0 turns the Monte Carlo off; it calls `progress(done, draws)` as it goes.
+    to rank. `draws` = 0 turns the Monte Carlo off; `on_progress` is told its share done.
     """
     start, fix, bounds = start or {}, fix or {}, bounds or {}
+    variables, per_group, compare = _several(variables), _several(per_group), _several(compare)
     air_side = _check_options(air_side_accuracy, free_air_side, within, draws)
     everything = gather(data, properties)
     declared = [name.partition("[")[0] for name in (*start, *fix, *bounds, *per_group)]
@@ -94,9 +97,9 @@ def fit(
     precision = precision_of(problem, values, weighted=weighted)
     warnings = [
         *(hold.sentence for hold in holds),
-        *[_UNCONVERGED] * (not solution.converged),
+        *cautions.about_convergence(solution),
         *cautions.about_constants(problem, values, precision),
-        *cautions.about_rivals(problem, solution, precision),
+        *cautions.about_rivals(problem, solution, precision, seed),
         *cautions.about_points(problem, values, precision, weighted=weighted),
         *left_out_sentences(left_out),
         *cautions.about_inputs(problem),
@@ -107,7 +110,13 @@ def fit(
     drawn = None
     if draws and problem.free.any():
         drawn = monte_carlo(
-            problem, values, precision, draws=draws, seed=seed, air_side=air_side, progress=progress
+            problem,
+            values,
+            precision,
+            draws=draws,
+            seed=seed,
+            air_side=air_side,
+            on_progress=on_progress,
         )
         warnings += cautions.about_draws(drawn)
     return Fit(
@@ -128,10 +137,9 @@ def fit(
     )
 
 
-_UNCONVERGED = (
-    "The fit did not settle: its constants still drift along a valley in which the curve hardly "
-    "changes. Do not quote them; hold one with --fix, or limit it with --bound."
-)
+def _several(given: Name | Sequence[Name]) -> Sequence[Name]:
+    """A lone name is not to be taken letter by letter."""
+    return [cast(Name, given)] if isinstance(given, str | os.PathLike) else given
 
 
 def _check_options(
@@ -159,9 +167,10 @@ def _check_options(
 
 def _check_count(points: Points, constants: int, left_out: list[LeftOut]) -> None:
     if len(points) <= constants:
-        need = f"{count(constants, 'free constant')} take at least {constants + 1}"
+        said = f"Too few points: {len(points)} can be fitted"
+        if constants > 1:
+            said += f", and {constants} free constants take at least {constants + 1}"
         remedy = "Measure more, or hold constants with --fix."
-        said = f"Too few points: {len(points)} can be fitted" + f", and {need}" * (constants > 1)
         raise InputError(" ".join([f"{said}.", *left_out_sentences(left_out), remedy]))
 
 

@@ -115,6 +115,8 @@ def form_for(
     else:
         made = CHRISTENSEN_KAUFFELD if form in FORMS else _expression(form, points, declared)
     points.require(made.columns)
+    if both := next((name for name in made.left.names if name in made.right.names), None):
+        raise InputError(f"{both} is on both sides of {made.equation}, so it would explain itself.")
     return made
 
 
@@ -129,16 +131,16 @@ def _unused(wanted: Sequence[str], columns: Sequence[str]) -> list[str]:
 
 
 def _power_law(points: Points, target: str | None, variables: Sequence[str]) -> Form:
-    icy = "nu_ratio" in points.table and names.ICE in points.table
-    target = target or ("nu_ratio" if "nu_ratio" in points.table else "nu_coolant")
-    second = names.ICE if icy else names.PR
-    variables = variables or [names.RE, *([second] if second in points.table else [])]
+    known = {*points.table, *points.ambiguous}
+    target = target or ("nu_ratio" if "nu_ratio" in known else "nu_coolant")
+    second = names.ICE if {"nu_ratio", names.ICE} <= known else names.PR
+    variables = variables or ([names.RE, second] if second in known else [names.RE])
     wanted = [*"mnpq", *(f"m{place + 1}" for place in range(4, len(variables)))]
     factor, *exponents = _unused(["C", *wanted[: len(variables)]], [target, *variables])
     pairs = list(zip(variables, exponents, strict=True))
     powers = " * ".join(f"{quoted(column)}^{exponent}" for column, exponent in pairs)
     # An exponent that the points cannot determine is held: Pr's at its usual third, others at 0.
-    start = {factor: 1.0} | {exponent: 1 / 3 * (column == names.PR) for column, exponent in pairs}
+    start = {factor: 1.0} | {power: 1 / 3 if column == names.PR else 0.0 for column, power in pairs}
     form = _of_equation("power-law", f"{quoted(target)} = {factor} * {powers}", start)
     return replace(form, spans=dict.fromkeys(exponents, (-1.0, 1.5)))
 
@@ -202,9 +204,12 @@ def _expression(equation: str, points: Points, declared: Sequence[str]) -> Form:
                 f'The points have no column "{name}". {hint}If it is a constant, give it a '
                 f"starting value: --start {name}=1."
             )
-    if not left.names or set(left.names) & set(right.names):
+    if not left.names:
+        raise InputError(f'In "{equation}", the left side must be a measured column.')
+    if names.AIR_FACTOR in constants:
         raise InputError(
-            f'In "{equation}", the left side must be a measured column that is not on the right.'
+            f"{names.AIR_FACTOR} is the name of the factor that --free-air-side fits. Call the "
+            "constant something else."
         )
     if not constants or not variables:
         lacking = "column" if constants else "constant"

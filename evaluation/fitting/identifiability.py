@@ -4,6 +4,7 @@ Noise makes one value of a variable look like many, and then no rank test fails.
 whose spread is within its own uncertainty is first set to its mean.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -38,7 +39,7 @@ def varies(values: Array, uncertainty: Array) -> bool:
     return bool(deviations @ deviations > explained or abs(deviations).max() > _FAR)
 
 
-def _levelled(problem: Problem) -> tuple[Problem, list[str]]:
+def without_noise(problem: Problem) -> tuple[Problem, list[str]]:
     """The problem without its variables' noise, and the variables that had nothing else."""
     observed, flat = dict(problem.observed), []
     used = np.broadcast_to(problem.weights, len(problem.points)) > 0
@@ -78,7 +79,7 @@ def _dependent(problem: Problem, values: Array) -> dict[int, list[int]]:
 
 def undetermined(problem: Problem, seed: int) -> list[Hold]:
     """The fewest constants that must be held, so that the others have one best value."""
-    levelled, flat = _levelled(problem)
+    levelled, flat = without_noise(problem)
     # A factor of zero would hide its exponent.
     ordinary = np.where(problem.free & (problem.start == 0), 0.37, problem.start)
     found = _dependent(levelled, np.clip(ordinary, *problem.bounds))
@@ -117,7 +118,7 @@ def _one_value(problem: Problem, name: str) -> tuple[str, str]:
     mean, spread = gain * values.mean(), gain * values.std()
     detail, apart = f"{number(mean)}{unit}", ""
     if u:
-        points = " points" * bool(unit)
+        points = " points" if unit else ""
         apart = f", at least {number(_FAR * u, 2)}{points} away"
         if spread > 1e-3 * u:
             detail += f", with a spread of {number(spread, 2)}{points}"
@@ -126,5 +127,5 @@ def _one_value(problem: Problem, name: str) -> tuple[str, str]:
     return f"all points have one {words} ({detail})", f"a second {words}{how}{apart}"
 
 
-def listed(words: "list[str] | tuple[str, ...]") -> str:
+def listed(words: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))

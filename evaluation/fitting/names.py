@@ -15,6 +15,9 @@ from evaluation.tube_flow import TubeFlow
 RE, PR, ICE, VELOCITY = "re_coolant", "pr_coolant", "ice_fraction", "w_coolant"
 AIR_VELOCITY = "w_air"
 
+#: The constant that multiplies the air-side correlation, where that is fitted too.
+AIR_FACTOR = "air_side"
+
 #: What a correlation can be a function of: the columns that a flow in a tube gives.
 OF_FLOW: Mapping[str, Callable[[TubeFlow], Array]] = {
     RE: attrgetter("re"),
@@ -42,8 +45,12 @@ _SPELLINGS = {
     "ice": ICE,
     "air_velocity": AIR_VELOCITY,
 }
-_IN_WORDS = {RE: "Re", PR: "Pr", ICE: "ice fraction", VELOCITY: "coolant velocity"} | {
-    AIR_VELOCITY: "air velocity"
+_IN_WORDS = {
+    RE: "Re",
+    PR: "Pr",
+    ICE: "ice fraction",
+    VELOCITY: "coolant velocity",
+    AIR_VELOCITY: "air velocity",
 }
 
 

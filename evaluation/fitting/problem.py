@@ -8,9 +8,10 @@ import numpy as np
 
 from evaluation.air_film import film_with
 from evaluation.arrays import Array, quietly
-from evaluation.fitting.constants import AIR_FACTOR, Constant
+from evaluation.fitting.constants import Constant
 from evaluation.fitting.data import Points
 from evaluation.fitting.forms import Form
+from evaluation.fitting.names import AIR_FACTOR
 from evaluation.fitting.observing import OUTER, PER_UNIT, Observed, observe
 from evaluation.metering import Values
 

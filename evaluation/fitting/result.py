@@ -3,7 +3,7 @@
 import json
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -17,11 +17,11 @@ from evaluation.correlations.slurry import SlurryCorrelation
 from evaluation.fitting import names, stored, typesetting
 from evaluation.fitting.cautions import why_no_error_bar
 from evaluation.fitting.comparing import Ranked, Validation
-from evaluation.fitting.constants import AIR_FACTOR
-from evaluation.fitting.expression import named
+from evaluation.fitting.expression import Node, named
+from evaluation.fitting.names import AIR_FACTOR
 from evaluation.fitting.precision import Precision
 from evaluation.fitting.problem import Problem
-from evaluation.fitting.selection import LeftOut
+from evaluation.fitting.selection import LeftOut, refuse_ice_in_percent
 from evaluation.fitting.shared_errors import MonteCarlo, interval
 from evaluation.fitting.statistics import (
     Statistics,
@@ -30,7 +30,7 @@ from evaluation.fitting.statistics import (
     relative_errors,
     statistics_of,
 )
-from evaluation.folders import versions
+from evaluation.folders import FIT, refuse_run, versions
 from rigs import InputError
 from rigs.errors import suggest
 
@@ -51,9 +51,12 @@ class FittedConstant(TypedDict):
 
 @dataclass(frozen=True)
 class Fit:
-    """What `fit` found. Constants, statistics and warnings are as `fit.json` has them.
+    """What `fit` found.
 
-    `findings` are sentences on the air side, where that was tested.
+    As in fit.json: `constants`, `statistics`, `warnings`, `findings`, `equation`, `latex`,
+    `by_exchanger`, `by_air_velocity`, `validation`, `literature`, `left_out`, `converged` and
+    `simulated`; `points` and `correlation_matrix` are DataFrames. `curve` and `band` give values,
+    `correlation` is for predictions, `as_dict` gives the whole file, and `save` writes it.
     """
 
     warnings: list[str]
@@ -95,7 +98,8 @@ class Fit:
     @property
     def correlation_matrix(self) -> pd.DataFrame:
         """Of the constants that have a standard error."""
-        matrix = pd.DataFrame(self.precision.correlations, *[list(self.constants)] * 2)
+        labels = list(self.constants)
+        matrix = pd.DataFrame(self.precision.correlations, index=labels, columns=labels)
         known = np.isfinite(self.precision.stderr)
         return matrix.loc[known, known]
 
@@ -104,13 +108,16 @@ class Fit:
         """The fitted points: the equation's two sides, δ as `error`, and the band's ends."""
         problem, table = self.problem, self.problem.points.table
         measured, calculated = problem.measured(self.values), problem.calculated(self.values)
-        about = ("point", "source", "exchanger", self.group_by, names.RE, names.ICE, "w_air")
-        shown = [name for name in dict.fromkeys((*about, *problem.form.variables)) if name in table]
-        ends = interval(problem.calculated(self.monte_carlo.constants)) if self.monte_carlo else ()
-        return table[shown].assign(
+        about = ["point", "source", "exchanger", self.group_by]
+        about += [names.RE, names.ICE, names.AIR_VELOCITY, *problem.form.variables]
+        band = {}
+        if self.monte_carlo:
+            low, high = interval(problem.calculated(self.monte_carlo.constants))
+            band = {"calculated_low": low, "calculated_high": high}
+        return table[[name for name in dict.fromkeys(about) if name in table]].assign(
             measured=measured,
             calculated=calculated,
-            **dict(zip(("calculated_low", "calculated_high"), ends, strict=False)),
+            **band,
             error=relative_errors(calculated, measured),
             residual=problem.misses(self.values),
             standardized_residual=self.precision.standardized,
@@ -139,16 +146,17 @@ class Fit:
 
     def curve(self, group: str | None = None, **variables: Array) -> Array:
         """The equation's right side, as in `curve(re_coolant=2000, ice_fraction=0.14)`."""
-        return self._curves(self.values, group, variables)
+        return self.curves_for(self.values, group, variables)
 
     def band(self, group: str | None = None, **variables: Array) -> tuple[Array, Array]:
         """The ends of the curve's 95 % band, with the shared errors and the scatter."""
         if self.monte_carlo is None:
             raise InputError("This fit was made without the Monte Carlo. Fit with draws above 0.")
-        return interval(self._curves(self.monte_carlo.constants, group, variables))
+        return interval(self.curves_for(self.monte_carlo.constants, group, variables))
 
     @quietly()
-    def _curves(self, values: Array, group: str | None, variables: Mapping[str, Array]) -> Array:
+    def curves_for(self, values: Array, group: str | None, variables: Mapping[str, Array]) -> Array:
+        """The right side with these constants, or with each row of them."""
         form, groups = self.problem.form, list(dict.fromkeys(self.problem.groups))
         if lacking := [name for name in form.variables if name not in variables]:
             raise InputError(f"The curve needs a value of {' and '.join(lacking)}.")
@@ -156,6 +164,8 @@ class Fit:
             raise InputError(f"Name the {self.group_by} as `group`. {suggest(group or '', groups)}")
         given = np.broadcast_arrays(*(np.asarray(variables[n], float) for n in form.variables))
         flat = dict(zip(form.variables, (each.ravel() for each in given), strict=True))
+        for name, each in flat.items():
+            refuse_ice_in_percent(name, each)
         curves = form.function(flat | self.problem.symbols(values, np.array([group], object)))
         return curves.reshape((*values.shape[:-1], *given[0].shape))
 
@@ -167,7 +177,9 @@ class Fit:
     def latex(self) -> str:
         return self._written(typesetting.latex, typesetting.upright, r", \quad ", r", \quad ")
 
-    def _written(self, write: Any, words: Any, first: str, between: str) -> str:
+    def _written(
+        self, write: Callable[[Node], str], words: Callable[[str], str], first: str, between: str
+    ) -> str:
         form, pairs = self.problem.form, list(zip(self.problem.constants, self.values, strict=True))
         common = {each.symbol: value for each, value in pairs if each.group is None}
         legend = [f"{write(named(name))} = {write(node)}" for name, node in form.legend.items()]
@@ -184,7 +196,7 @@ class Fit:
         problem, precision = self.problem, self.precision
         of = "k" if problem.residual == "k" else problem.form.target
         if not self.weighted:
-            why = ", since not every point's scatter is known" * (problem.residual == "k")
+            why = ", since not every point's scatter is known" if problem.residual == "k" else ""
             return (
                 f"The fit minimises the {'relative' if problem.relative else 'absolute'} residuals "
                 f"of {of}, with equal weights{why}. The covariance was scaled by the residuals."
@@ -242,7 +254,8 @@ class Fit:
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Write `fit.json`: to `path` if that ends in .json, else into the folder `path`."""
         path = Path(path)
-        path = path if path.suffix.lower() == ".json" else path / stored.FILE
+        path = path if path.suffix.lower() == ".json" else path / FIT.manifest
+        refuse_run(path.parent)
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(json.dumps(self.as_dict(), indent=2) + "\n", encoding="utf-8")
         return path

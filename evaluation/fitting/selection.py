@@ -52,6 +52,14 @@ def residual_for(asked: str | None, form: Form, points: Points) -> str:
     return asked
 
 
+def refuse_ice_in_percent(column: str, values: Array) -> None:
+    if names.usual(column) == names.ICE and np.any(values > 1):
+        raise InputError(
+            f"{column} goes up to {np.nanmax(values):g}, but is a mass fraction from 0 to 1. "
+            "If it is in per cent, divide it by 100."
+        )
+
+
 def select(
     form: Form, points: Points, residual: str, exclude: Collection[int]
 ) -> tuple[Points, list[LeftOut]]:
@@ -65,17 +73,13 @@ def select(
     faults = {BY_USER: np.isin(numbers, list(exclude))}
     needed = list(form.columns)
     if in_alpha(form, points):
-        carrier = ["nu_carrier"] * (form.alpha_column == "nu_ratio")
+        carrier = ["nu_carrier"] if form.alpha_column == "nu_ratio" else []
         needed = ["k", "r_coolant", *form.variables, *carrier]
     faults |= {f"no value of {name}": ~np.isfinite(points.numbers(name)) for name in needed}
     for column in form.variables:
         values = points.numbers(column)
+        refuse_ice_in_percent(column, values[~faults[BY_USER]])
         if names.usual(column) == names.ICE:
-            if np.any(values[~faults[BY_USER]] > 1):
-                raise InputError(
-                    f"{column} goes up to {np.nanmax(values):g}, but is a mass fraction from 0 to "
-                    "1. If it is in per cent, divide it by 100."
-                )
             faults["no ice"] = values <= 0
         elif form.name != "expression":
             faults[f"{column} is not above zero"] = values <= 0
@@ -83,9 +87,7 @@ def select(
         measured = _measured(form, points)
         if form.alpha_column:
             faults["α is negative, which only a fit on k can use"] = ~(measured > 0)
-        faults[f"no value of {form.target}"] = faults.get(
-            f"no value of {form.target}", False
-        ) | ~np.isfinite(measured)
+        faults[f"no value of {form.target}"] = ~np.isfinite(measured)
         if residual == "relative":
             faults[f"{form.target} is zero, so it has no relative residual"] = measured == 0
     reasons = np.select(list(faults.values()), list(faults), "")
@@ -105,4 +107,4 @@ def left_out_sentences(left_out: list[LeftOut]) -> list[str]:
 
 
 def point_list(numbers: Collection[int]) -> str:
-    return f"point{'s' * (len(numbers) > 1)} {ranges(sorted(map(int, numbers)))}"
+    return f"{'points' if len(numbers) > 1 else 'point'} {ranges(sorted(map(int, numbers)))}"

@@ -1,5 +1,6 @@
 """Errors that all the points share, carried through reduction and fit by Monte Carlo."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from evaluation.arrays import Array, quietly
 from evaluation.error_sources import ErrorSource, error_sources, with_errors
-from evaluation.fitting.constants import AIR_FACTOR
+from evaluation.fitting.names import AIR_FACTOR
 from evaluation.fitting.observing import PER_UNIT
 from evaluation.fitting.precision import COVERAGE, Precision
 from evaluation.fitting.problem import Problem
@@ -50,12 +51,16 @@ def interval(draws: Array) -> tuple[Array, Array]:
     return low, high
 
 
+def _frees_air_side(problem: Problem) -> bool:
+    return bool((problem.among([AIR_FACTOR]) & problem.free).any())
+
+
 def _sources(problem: Problem, model: Model, air_side: Limit | None) -> dict[str, ErrorSource]:
     """By name. A sensor is the same in all rigs; an air side, in those with its correlation."""
     sources = {source.name: source for source in error_sources(model)}
     own = sources.pop(AIR_SIDE, None)
     limit = air_side or (own.limit if own else None)
-    if limit and model.geometry and not (problem.among([AIR_FACTOR]) & problem.free).any():
+    if limit and model.geometry and not _frees_air_side(problem):
         sources[model.geometry.air_side.validity.name] = ErrorSource(
             AIR_SIDE, limit, {AIR_SIDE: ""}
         )
@@ -64,7 +69,7 @@ def _sources(problem: Problem, model: Model, air_side: Limit | None) -> dict[str
 
 def lacks_air_side_error(problem: Problem, air_side: Limit | None) -> bool:
     """Whether an α rests on an air-side correlation that is taken as exact."""
-    if PER_UNIT not in problem.observed or (problem.among([AIR_FACTOR]) & problem.free).any():
+    if PER_UNIT not in problem.observed or _frees_air_side(problem):
         return False
     each = (_sources(problem, part.reduction.model, air_side) for part in problem.points.parts)
     return not all(any(one.name == AIR_SIDE for one in own.values()) for own in each)
@@ -96,7 +101,7 @@ def monte_carlo(
     draws: int,
     seed: int,
     air_side: Limit | None,
-    progress: Callable[[int, int], None],
+    on_progress: Callable[[float], None],
 ) -> MonteCarlo:
     """Refit `draws` times, each with one error an instrument and new scatter on each point."""
     parts, random = problem.points.parts, np.random.default_rng(seed)
@@ -109,7 +114,7 @@ def monte_carlo(
             random.chisquare(precision.degrees_of_freedom, draws) / precision.degrees_of_freedom
         )
     found, incomplete, size = [], 0, len(problem.points)
-    batches = min(draws, -(-draws * size // _NUMBERS_AT_ONCE))
+    batches = min(draws, math.ceil(draws * size / _NUMBERS_AT_ONCE))
     for chosen in np.array_split(np.arange(draws), batches):
         readings = [
             with_errors(
@@ -125,5 +130,5 @@ def monte_carlo(
             drawn, noise=scale[chosen, None] * random.standard_normal((len(chosen), size))
         )
         found.append(descend(drawn, np.tile(values, (len(chosen), 1)), steps=60, tolerance=1e-5)[0])
-        progress(int(chosen[-1]) + 1, draws)
+        on_progress((int(chosen[-1]) + 1) / draws)
     return MonteCarlo(np.vstack(found), limits, incomplete)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from evaluation.arrays import Array, quietly
-from evaluation.fitting.constants import AIR_FACTOR
+from evaluation.fitting.names import AIR_FACTOR
 from evaluation.fitting.problem import Problem
 from rigs import ColdrigError
 

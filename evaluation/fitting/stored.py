@@ -12,9 +12,11 @@ import numpy as np
 from evaluation.arrays import Array, quietly
 from evaluation.correlations.slurry import SlurryCorrelation
 from evaluation.fitting import names
-from evaluation.fitting.constants import AIR_FACTOR, full_name
+from evaluation.fitting.constants import full_name
 from evaluation.fitting.expression import Node, parse_equation
+from evaluation.fitting.names import AIR_FACTOR
 from evaluation.fitting.problem import Problem
+from evaluation.folders import FIT
 from evaluation.model import Model
 from evaluation.tube_flow import TubeFlow
 from evaluation.validity import Validity
@@ -22,7 +24,7 @@ from rigs import InputError
 from rigs.errors import suggest
 
 FORMAT = 1
-FILE = "fit.json"
+FILE = FIT.manifest
 
 
 def description(problem: Problem, group_by: str | None) -> dict[str, Any]:
@@ -47,8 +49,6 @@ def _extent(problem: Problem, chosen: Array) -> dict[str, Any]:
     implied = (names.RE, names.ICE) if form.alpha_column else ()
     for column in dict.fromkeys((*form.variables, *implied)):
         values = points.numbers(column)[chosen]
-        if column == names.ICE and points.parts:
-            values = np.nan_to_num(values)  # a liquid has no such column, and no ice
         if np.isfinite(values).any():
             ends = [np.nanargmin(values), np.nanargmax(values)]
             spans[column] = values[ends].tolist()

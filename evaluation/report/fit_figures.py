@@ -1,5 +1,7 @@
 """The figures of a fit."""
 
+import math
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -110,7 +112,7 @@ def curve_figure(fit: Fit) -> Figure:
     """The points with the curve and its band, a panel a curve."""
     drawn, along = list(curves(fit))[:_MOST_PANELS], abscissa(fit)
     across = min(len(drawn), 3)
-    down = -(-len(drawn) // across)
+    down = math.ceil(len(drawn) / across)
     figure = Figure((1.2 + 3.6 * across if across < 3 else 10.5, 0.4 + 3.4 * down))
     x, y = fit.problem.observed[along], _measured(fit)
     for place, curve in enumerate(drawn, 1):
@@ -148,7 +150,7 @@ def wilson_figure(fit: Fit) -> Figure:
     parts = {flow: symbols[factor] * powers[flow] for flow, factor, _ in terms}
     for place, (flow, factor, power) in enumerate(terms, 1):
         exponent = f"{symbols[power][0]:.3g}" if np.ptp(symbols[power]) == 0 else power
-        less = " less the other flow's part" * (len(terms) > 1)
+        less = " less the other flow's part" if len(terms) > 1 else ""
         axes = figure.add_subplot(1, len(terms), place, ylabel=plain(form.target + less))
         axes.set_xlabel(plain(f"{flow} to the power −{exponent}"))
         other = sum(part for name, part in parts.items() if name != flow)

@@ -56,8 +56,8 @@ def scope(fit: Fit) -> str:
     for name in problem.form.variables:
         ends = dict.fromkeys(number(float(end(problem.observed[name]))) for end in (np.min, np.max))
         spans.append(f"{names.in_words(name)} {' to '.join(ends)}")
-    properties = problem.points.properties
-    return f"Range: {'; '.join(spans)}." + f" Property set: {properties}." * bool(properties)
+    said, properties = f"Range: {'; '.join(spans)}.", problem.points.properties
+    return f"{said} Property set: {properties}." if properties else said
 
 
 @figure_style()
@@ -86,16 +86,16 @@ def fit_section(fit: Fit, figures: Figures) -> Markup:
 
 def _figures(fit: Fit, figures: Figures) -> Iterator[Markup]:
     quantity, form = draw.quantity(fit), fit.problem.form
-    rings = " Rings mark outliers." * bool(fit.precision.outliers.any())
+    rings = " Rings mark outliers." if fit.precision.outliers.any() else ""
     negative = int((fit.points["measured"] <= 0).sum()) if form.alpha_column else 0
-    unseen = f" Not shown: {count(negative, 'point')} with a negative α." * bool(negative)
+    unseen = f" Not shown: {count(negative, 'point')} with a negative α." if negative else ""
     if form.is_wilson:
         caption = "Wilson plot. Each line meets the axis at R, the resistance that no flow changes."
         yield figures.add("fit-wilson", draw.wilson_figure(fit), caption + rings)
     else:
         caption = f"The points and the fitted {quantity} against {names.in_words(abscissa(fit))}."
         if fit.monte_carlo:
-            shared = "the errors that all points share, and " * bool(fit.monte_carlo.sources)
+            shared = "the errors that all points share, and " if fit.monte_carlo.sources else ""
             caption += f" The band holds {shared}the effect of the scatter on the curve."
         yield figures.add("fit-curve", draw.curve_figure(fit), caption + rings + unseen)
     caption = f"Parity of the fitted and the measured {quantity}.{rings}{unseen}"

@@ -1,6 +1,6 @@
 """The tables of a fit, for the report and the terminal alike."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -12,6 +12,11 @@ from evaluation.report.wording import EMPTY, number, percent
 
 def _span(ends: Sequence[float] | None, digits: int = 4) -> str:
     return " to ".join(number(end, digits) for end in ends) if ends else EMPTY
+
+
+def _notes(notes: Sequence[str]) -> list[Column]:
+    """A column for them, if there are any."""
+    return [Column("Note", notes, text=True)] if any(notes) else []
 
 
 def constants_table(fit: Fit) -> Table:
@@ -36,8 +41,9 @@ def constants_table(fit: Fit) -> Table:
         basis = "with shared errors" if fit.monte_carlo.sources else "by Monte Carlo"
         columns.append(Column("95 % interval", spans, basis, brief=True))
     notes = [each["note"] for each in rows]
-    columns += [Column("Note", notes, text=True)] if any(notes) else []
-    return Table(columns, frozenset(row for row, note in enumerate(notes) if note))
+    return Table(
+        [*columns, *_notes(notes)], frozenset(row for row, note in enumerate(notes) if note)
+    )
 
 
 def matrix_table(fit: Fit) -> Table:
@@ -72,22 +78,21 @@ def _statistics(fit: Fit, rows: Sequence[Statistics | None]) -> list[Column]:
 def statistics_table(fit: Fit, *, by_velocity: bool = True) -> Table:
     """All the points, then by exchanger and by air velocity."""
     rows = [("All", fit.statistics)]
-    parts: list[tuple[str, Mapping[str, Statistics]]] = [("{}", fit.by_exchanger)]
-    parts += [("Air at {} m/s", fit.by_air_velocity)] * by_velocity
-    for label, own in parts:
-        rows += [(label.format(name), each) for name, each in own.items() if len(own) > 1]
+    if len(fit.by_exchanger) > 1:
+        rows += fit.by_exchanger.items()
+    if by_velocity and len(fit.by_air_velocity) > 1:
+        rows += [(f"Air at {speed} m/s", each) for speed, each in fit.by_air_velocity.items()]
     labels, statistics = zip(*rows, strict=True)
     return Table([Column("", labels, text=True, brief=True), *_statistics(fit, statistics)])
 
 
 def validation_table(fit: Fit) -> Table:
     rows = list(fit.validation.values())
-    notes = [each["note"] for each in rows]
     return Table(
         [
             Column("Left out", list(fit.validation), text=True),
             *_statistics(fit, [each["statistics"] for each in rows]),
-            *([Column("Note", notes, text=True)] if any(notes) else []),
+            *_notes([each["note"] for each in rows]),
         ]
     )
 
@@ -105,7 +110,7 @@ def literature_table(fit: Fit) -> Table:
                 [EMPTY if e is None else percent(e / 100, 0) for e in outside],
                 "its range",
             ),
-            Column("Note", [each["note"] for each in rows], text=True),
+            *_notes([each["note"] for each in rows]),
         ],
         frozenset(row for row, each in enumerate(rows) if each["other_properties"]),
     )
@@ -113,27 +118,28 @@ def literature_table(fit: Fit) -> Table:
 
 def points_table(fit: Fit, most: int) -> Table:
     """The first `most` points, and every outlier."""
-    points = fit.points[(fit.points.index < most) | fit.points["outlier"]].reset_index()
-    form = fit.problem.form
+    shown = (fit.points.index < most) | fit.points["outlier"].to_numpy()
+    points = fit.points[shown].reset_index(drop=True)
+    form, given = fit.problem.form, fit.problem.points
 
-    def numbers(column: str, title: str, unit: str = "", digits: int = 4) -> Column:
-        return Column(title, [number(float(each), digits) for each in points[column]], unit)
+    def numbers(values: Iterable[float], title: str, unit: str = "", digits: int = 4) -> Column:
+        return Column(title, [number(float(each), digits) for each in values], unit)
 
     words = [name for name in ("source", "exchanger") if name in points]
     columns = [
         Column("Point", [str(each) for each in points["point"]]),
         *(Column(name.title(), [str(each) for each in points[name]], text=True) for name in words),
-        *(numbers(name, names.in_words(name)) for name in form.variables),
-        numbers("measured", form.target, "measured"),
-        numbers("calculated", form.target, "fitted"),
+        *(numbers(given.numbers(name)[shown], names.in_words(name)) for name in form.variables),
+        numbers(points["measured"], form.target, "measured"),
+        numbers(points["calculated"], form.target, "fitted"),
     ]
     if fit.monte_carlo:
         ends = zip(points["calculated_low"], points["calculated_high"], strict=True)
         columns.append(Column("95 % band", [_span(each, 3) for each in ends]))
     columns += [
         Column("δ", [percent(each, signed=True) for each in points["error"]]),
-        numbers("standardized_residual", "Residual", "standardized", 2),
-        Column("", ["outlier" * bool(each) for each in points["outlier"]], text=True),
+        numbers(points["standardized_residual"], "Residual", "standardized", 2),
+        Column("", ["outlier" if each else "" for each in points["outlier"]], text=True),
     ]
     return Table(columns, frozenset(points.index[points["outlier"]]))
 

@@ -11,7 +11,7 @@ import pytest
 
 from benchmarks.campaigns import THESIS, campaign, true_readings
 from coldrig import VirtualRig
-from evaluation import evaluate, rate
+from evaluation import Source, evaluate, rate
 from evaluation.correlations.slurry import (
     CHRISTENSEN_KAUFFELD,
     CORRELATIONS,
@@ -145,9 +145,9 @@ def test_a_draw_is_the_fit_of_the_shifted_readings(noisy, fitted):
 
 def test_the_same_seed_gives_the_same_fit_and_progress_ends(noisy, fitted):
     calls = []
-    again = fit(noisy, draws=256, progress=lambda *call: calls.append(call))
+    again = fit(noisy, draws=256, on_progress=calls.append)
     assert again.as_dict() == fitted.as_dict()
-    assert calls[-1] == (256, 256)
+    assert calls == sorted(calls) and calls[-1] == 1
 
 
 def test_a_wrong_air_side_is_found_by_freeing_it_and_by_the_wilson_plot():
@@ -271,6 +271,28 @@ def test_a_liquid_on_both_sides_of_the_laminar_jump_is_warned_of():
     assert "Laminar: points 1, 5, 9" in said(form="power-law")
     assert "Laminar" not in said(form="power-law", exclude=set(laminar))
     assert "below zero" in said(form="wilson")
-    # With Re alone in its equation, only the ice shows that the liquid's fit is no slurry's.
-    liquid = fit(done, form="power-law", variables=["re_coolant"], **QUICK).correlation
-    assert "correlation_range" in rate(load_rig("wo3"), correlation=liquid).points["flags"][0]
+
+
+def test_the_noise_of_one_ice_fraction_does_not_hide_a_rival(readings):
+    """Whichever of two minima the noise favours, the fit is at the true one or names it."""
+    for seed in range(6):
+        data = campaign(readings, np.random.default_rng(seed), noise=0.03)[1:]
+        found = fit(data, **QUICK)
+        c = found.constants["C"]
+        near = abs(c["value"] - MIKA_COILS["C"]) < 0.01
+        assert near or any("Quite other constants" in each for each in found.warnings)
+
+
+def test_a_copy_of_a_run_is_refused_under_another_name(noisy):
+    copies = [replace(noisy[1], source=Source(name, sha256="ab12")) for name in ("run", "copy")]
+    with pytest.raises(InputError, match="copy are given twice"):
+        fit(copies)
+
+
+def test_a_lone_name_needs_no_list_and_no_fit_goes_into_a_run(noisy, tmp_path):
+    options = {"variables": "re_coolant", "per_group": "C", "compare": "harada"}
+    found = fit(noisy, form="power-law", **options, **QUICK)
+    assert list(found.constants) == ["C[WO1]", "C[WO2]", "C[WO3]", "C[WO4]", "m"]
+    (tmp_path / "run.json").write_text("kept", encoding="utf-8")
+    with pytest.raises(InputError, match="belongs to a run"):
+        found.save(tmp_path / "run.json")

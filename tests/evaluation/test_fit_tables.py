@@ -169,6 +169,26 @@ def test_a_power_law():
     assert one_temperature.constants["n"]["fixed"]
 
 
+def test_the_viscosity_nu_is_not_taken_for_the_nusselt_number():
+    data = pd.DataFrame({"nu": np.linspace(1e-6, 2e-6, 12), "Re": np.geomspace(1e4, 1e5, 12)})
+    data["Nu"] = 0.023 * data["Re"] ** 0.8
+    with pytest.raises(InputError, match='"nu" and "Nu" could each be nu_coolant'):
+        fit(data, form="power-law")
+    named = fit(data, form="power-law", target="Nu", draws=0)
+    assert values(named) == pytest.approx({"C": 0.023, "m": 0.8})
+
+
+def test_points_without_numbers_of_their_own_are_numbered_with_a_warning():
+    found = fit(line().assign(point=[1, 2] * 10), form="y = a + b*x", draws=0)
+    assert list(found.points["point"]) == list(range(1, 21))
+    assert any("numbered by their rows" in each for each in found.warnings)
+
+
+def test_a_curve_refuses_ice_in_per_cent():
+    with pytest.raises(InputError, match="divide it by 100"):
+        fit(slurry(), draws=0).curve(re_coolant=2000, ice_fraction=14)
+
+
 def test_statistics_by_hand():
     errors = relative_errors(np.array([110.0, 95, 100, 70]), np.full(4, 100.0))
     found = statistics_of(errors, [8, 13])
@@ -196,6 +216,9 @@ def test_statistics_by_hand():
         (slurry(), {"per_group": ["A"]}, "no column exchanger"),
         (slurry(), {"draws": 5}, "at least 40"),
         (line(), {"form": "y = a * t"}, "has no column"),
+        (line(), {"form": "y = air_side + b*x"}, "Call the constant something else"),
+        (line(), {"form": "y = a * y"}, "y is on both sides"),
+        (line(), {"form": "power-law", "target": "y", "variables": ["y"]}, "y is on both sides"),
     ],
 )
 def test_a_wrong_input_names_its_cause(data, options, message):

@@ -4,11 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from coldrig import fit_files
 from coldrig.virtual_rig import VirtualRig
-from evaluation import Source, evaluate, load_results, save_results
+from evaluation import Source, evaluate, load_results, save_results, write_report
 from evaluation.correlations.slurry import MIKA_COILS, christensen_kauffeld
 from evaluation.fitting import fit
 from rigs import load_rig, parse_rig
+from tests.evaluation.test_fit_tables import line, slurry
 
 
 def evaluated(rig):
@@ -69,6 +71,26 @@ def test_a_plain_csv_with_semicolons_and_words_that_stay_words(cli, tmp_path):
     )
     assert content["literature"][0]["other_properties"]
     assert "<b>$x" not in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_files_keep_their_own_point_numbers_and_spellings(tmp_path):
+    table = slurry(noise=0.01).assign(point=range(2, 86, 2), exchanger=[1, 2] * 21)
+    table[:20].to_csv(tmp_path / "a.csv", index=False)
+    later = table[20:].rename(columns={"Re": "Reynolds"}).assign(properties="mika2003")
+    later.to_csv(tmp_path / "b.csv", index=False)
+    files = [tmp_path / "a.csv", tmp_path / "b.csv"]
+    done = fit_files(files, tmp_path / "fit", exclude=[4], draws=0)
+    assert done.report == tmp_path / "fit" / "report.html"
+    assert list(done.fit.points["re_coolant"]) == pytest.approx(list(table["Re"].drop(1)))
+    assert list(done.fit.by_exchanger) == ["1", "2"]
+    assert done.fit.correlation.properties is None  # only one of the files says
+
+
+@pytest.mark.parametrize("name", ["group", "error"])
+def test_a_variable_may_have_a_name_that_the_fit_uses(tmp_path, name):
+    data = line().assign(x=lambda table: table["x"] + 700.5).rename(columns={"x": name})
+    report = write_report(fit(data, form=f"y = a + b * {name}", draws=64), tmp_path)
+    assert ">707.5<" in report.read_text(encoding="utf-8")
 
 
 def test_a_wilson_plot_replaces_an_earlier_fit(cli, folders, tmp_path):

@@ -38,10 +38,10 @@ class Indicator:
         first = max(int(np.searchsorted(times, times[-1] - duration, "right")) - 1, 0)
         window = Window(float(times[first]), float(times[-1]))
         passed, self._passed = self._passed, None
-        if silent := _silent(steadiness, window):
+        missed = misses(steadiness, window)
+        if silent := [miss.channel for miss in missed if miss.limit == "silence"]:
             detail = f"There is no reading of {', '.join(silent)}."
             return Steady(Verdict("warn", f"Not steady: {silent[0]}", detail), 0.0, silent)
-        missed = misses(steadiness, window)
         if not missed and len(times) - first >= 3:
             start = passed.start if passed and passed.end >= window.start else window.start
             self._passed = Window(start, window.end)
@@ -64,14 +64,6 @@ class Indicator:
         more = f" +{len(holding) - 1}" if len(holding) > 1 else ""
         verdict = Verdict("warn", f"Not steady: {holding[0]}{more}", f"{missed[0]}.")
         return Steady(verdict, min(calm / duration, 0.97), holding)
-
-
-def _silent(steadiness: Steadiness, window: Window) -> list[str]:
-    """The channels without which there is no point. A channel with no reading misses no limit."""
-    rows, channels = steadiness.rows(window), steadiness.rig.channels
-    measured = [each for each in steadiness.limits if channels[each.name].value is None]
-    silent = [each for each in measured if np.isnan(steadiness.readings(each.name, rows)).all()]
-    return [each.name for each in silent if each.essential or len(silent) == len(measured)]
 
 
 def _calm_for(steadiness: Steadiness, first: int) -> float:

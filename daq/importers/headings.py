@@ -21,6 +21,7 @@ _LIKE_A_UNIT = re.compile(
     rf"\[.*\]|\(.*\)|-|(?:N?(?:{_BASE})|Btu|lbs?|ft3|gal) ?/ ?\(?[\w²³^*· ]{{1,8}}\)?"
     r"|(?i:(?:[ymdhsf]{1,4}[-/.: ]){1,6}[ymdhsf]{1,4})"
 )
+_INNER_UNIT = re.compile(r"(.+?) *(\[[^\[\]]+\]|\([^()]+\))[-_: ]*(.+)")
 _SPELLINGS = {
     **dict.fromkeys(("*c", "st.c", "st. c", "stc", "st c", "deg.c", "deg. c", "˚c"), "degC"),
     **dict.fromkeys(("°с", "degrees c", "degree c"), "degC"),  # the first has a Cyrillic letter
@@ -81,6 +82,13 @@ def known_unit(text: str) -> str | None:
     return None
 
 
+def _is_surely_a_unit(marked: str) -> bool:
+    """In the middle of a name, "(A)" and "(min)" are more likely something else."""
+    inner = marked[1:-1].strip()
+    is_word = marked[0] == "(" and re.fullmatch("[A-Za-z]|min", inner)
+    return bool(_USUAL.fullmatch(inner)) and not is_word
+
+
 def split_name(text: str) -> tuple[str, str, tuple[str, ...]]:
     """A heading's name, what may be its unit with any brackets, and its other names."""
     name = text.replace("（", "(").replace("）", ")").strip()
@@ -89,6 +97,9 @@ def split_name(text: str) -> tuple[str, str, tuple[str, ...]]:
         name, aliases = name[: hobo.start()], [hobo[1]] if hobo[1] else []
     if found := re.fullmatch(r"(.*?)[\s,_]*(\[[^\[\]]*\]|\((?:[^()]|\([^()]*\))*\))", name[:300]):
         name, unit = found[1] or name, found[2]
+    elif (found := _INNER_UNIT.fullmatch(name[:300])) and _is_surely_a_unit(found[2]):
+        name, unit = f"{found[1]} {found[3]}", found[2]
+        aliases += [found[1], found[3]] if found[1].isdigit() else []  # a Keysight channel
     else:
         # "A/C" and "pump, A" are names.
         found = re.fullmatch(r"(.+?)(?:, *| */ *| in | +(?=[°º%℃]))(?![ACFLlgm]$)(.{1,12})", name)

@@ -57,6 +57,13 @@ def test_benchlink(saved, read):
     assert_array_equal(data[["inlet", "u"]], [[21.503, 1250], [nan, nan]])
 
 
+def test_a_unit_in_the_middle_of_a_heading(read):
+    text = "elapsed,101 (°F)- inlet,dp [kPa] mean,pump (A) speed\n0,50,1.5,7\n"
+    rig = 'inlet = { unit = "degC" }\ndp = { unit = "Pa", column = "dp [kPa] mean" }\n'
+    rig += 'n = { unit = "rpm", column = "pump (A) speed" }'
+    assert_allclose(read(text, rig).data[["inlet", "dp", "n"]], [[10, 1500, 7]])
+
+
 def test_toa5(saved, read):
     path = saved(TOA5, name="rig.dat")
     data = read(path, 't = { unit = "K", column = "T(1)" }\nflow = { unit = "l/s" }').data

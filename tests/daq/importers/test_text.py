@@ -224,6 +224,19 @@ def test_line_numbers_hold_across_pieces(read, monkeypatch):
     assert table.remarks == ("Skipped line 252: not a row of readings.",)
 
 
+@pytest.mark.parametrize("encoding", ["cp1250", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("end", ["\r\n", "\r"])
+def test_a_text_in_many_pieces_is_decoded_as_a_whole(read, monkeypatch, encoding, end):
+    monkeypatch.setattr(pieces, "_PIECE", 40)
+    lines = ["Rig 2"] * 20 + ["elapsed;a;note", *(f"{n};{n},50;" for n in range(100))]
+    lines[70] += "zawór śnieżny"
+    text = end.join([*lines, "100;100,5"]) + "\0" * 300  # as a power cut leaves it
+    table = read(text.encode(encoding), text=True)
+    assert_array_equal(table.data["a"], np.arange(100) + 0.5)
+    assert table.data["note"].dropna().to_dict() == {49: "zawór śnieżny"}
+    assert "Skipped line 122: cut off." in table.remarks
+
+
 @settings(max_examples=60)
 @given(
     st.lists(st.tuples(*[st.floats(-1e30, 1e30) | st.just(nan)] * 2), min_size=1, max_size=8),

@@ -97,11 +97,19 @@ def default_correlation(model: Model) -> SlurryCorrelation:
     return slurry_correlation("mika-plates" if plates else "mika-coils")
 
 
+class LiquidCorrelation(SlurryCorrelation):
+    """A user's fit to a plain liquid, which takes the place of the single-phase correlation."""
+
+
+def governs(correlation: SlurryCorrelation, flow: TubeFlow) -> Array:
+    """Where it gives α: a slurry's correlation does only where there is ice."""
+    return np.greater(flow.ice_fraction, 0) | isinstance(correlation, LiquidCorrelation)
+
+
 def inside_nusselt(geometry: Geometry, flow: TubeFlow, correlation: SlurryCorrelation) -> Array:
-    """The slurry's correlation where there is ice, and the single-phase one elsewhere."""
-    nu = geometry.single_phase.function(flow.re, flow.pr)
-    icy = flow.ice_fraction > 0
-    return np.where(icy, correlation.nusselt(flow), nu) if np.any(icy) else nu
+    """The correlation's where it governs, and the exchanger's single-phase one elsewhere."""
+    nu, own = geometry.single_phase.function(flow.re, flow.pr), governs(correlation, flow)
+    return np.where(own, correlation.nusselt(flow), nu) if np.any(own) else nu
 
 
 @quietly()
@@ -110,15 +118,16 @@ def solve(
     outside: Inlet,
     inside: Inlet,
     correlation: SlurryCorrelation | None = None,
-    ua: float | None = None,
+    ua: Array = None,
 ) -> Rating:
     """The outlet states for arrays of inlet states. A generic exchanger needs its `ua` in W/K.
 
     The duty is bracketed, since the coolant's α jumps between laminar and turbulent flow. A
     liquid that is warmed can balance on both sides of the jump; it is then taken as laminar.
     """
-    trial = _Trial(model, correlation or default_correlation(model), ua)
+    trial = _Trial(model, correlation or default_correlation(model))
     given = [getattr(each, part.name) for each in (outside, inside) for part in fields(Inlet)]
+    given.append(np.nan if ua is None else ua)
     arrays = [np.asarray(each, float) for each in np.broadcast_arrays(*given)]
     q = trial.duty(arrays)
     rating = trial.at(q, *arrays)
@@ -153,18 +162,22 @@ def _warmed(side: Side, inlet: Inlet, q: Array) -> Array:
     return inlet.t + rise / inlet.state(side).heat_capacity
 
 
+def _unpacked(*given: Array) -> tuple[Inlet, Inlet, Array]:
+    """The two inlets and the UA, from the plain arrays that the root finder hands on."""
+    return Inlet(*given[:4]), Inlet(*given[4:8]), given[8]
+
+
 @dataclass(frozen=True)
 class _Trial:
     """The exchanger at a guess of its duty."""
 
     model: Model
     correlation: SlurryCorrelation
-    ua: float | None
     highest_re: float = np.inf
 
-    def duty(self, inlets: list[Array]) -> Array:
-        """The duty that the surface carries, for the fields of the two inlets."""
-        outside, inside = Inlet(*inlets[:4]), Inlet(*inlets[4:])
+    def duty(self, given: list[Array]) -> Array:
+        """The duty that the surface carries."""
+        outside, inside, _ = _unpacked(*given)
         difference = outside.t - inside.t
         most = np.sign(difference) * np.minimum(
             _beyond_reach(self.model.outside, outside, difference),
@@ -173,13 +186,13 @@ class _Trial:
         found = find_root(
             lambda share, most, *parts: self.at(share * most, *parts).imbalance,
             (1e-14, 1.0),
-            args=(most, *inlets),
+            args=(most, *given),
             tolerances={"xatol": 1e-20, "xrtol": 1e-12},
         )
         return np.array(found.x * most)
 
-    def at(self, q: Array, *inlets: Array) -> Rating:
-        model, outside, inside = self.model, Inlet(*inlets[:4]), Inlet(*inlets[4:])
+    def at(self, q: Array, *given: Array) -> Rating:
+        model, (outside, inside, ua) = self.model, _unpacked(*given)
         t_inside = _warmed(model.inside, inside, q)
         if model.geometry:
             return self._finned(model.geometry, outside, inside, q, t_inside)
@@ -190,7 +203,7 @@ class _Trial:
             runs_out, with_ice, without = split
             mean = np.where(runs_out, 1 / (with_ice + without), mean)
         return Rating(
-            *(outside, inside, q, t_out, t_inside, outside.w, self.ua, _excess(q, self.ua * mean)),
+            *(outside, inside, q, t_out, t_inside, outside.w, ua, _excess(q, ua * mean)),
             melted_share=np.where(runs_out, without * mean, 0.0) if split else 0.0,
             parallel=model.arrangement == "parallel",
         )
@@ -273,7 +286,7 @@ class _Trial:
         nu = inside_nusselt(geometry, flow, self.correlation)
         if self.highest_re < np.inf:
             held = geometry.single_phase.function(np.minimum(flow.re, self.highest_re), flow.pr)
-            nu = np.where(flow.ice_fraction > 0, nu, held)
+            nu = np.where(governs(self.correlation, flow), nu, held)
         return flow, np.where(nu > 0, nu, np.nan) * flow.alpha_per_nu
 
 

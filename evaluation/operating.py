@@ -31,7 +31,7 @@ def operating_range(model: Model, side: Side) -> dict[str, Span]:
     rh = 0.3 if side.stream.rh_in else 0.0
     return {
         "t_in": stated.t_in or Span(t, t, units.TEMPERATURE),
-        "rh": (side.stream.rh_in and stated.rh) or Span(rh, rh, units.FRACTION),
+        "rh": stated.rh or Span(rh, rh, units.FRACTION),
         "flow": stated.flow or flow,
     }
 
@@ -41,7 +41,7 @@ def stated_pressure(model: Model, side: Side) -> float:
     channel = model.rig.channels.get(side.stream.pressure or "")
     if channel is None or channel.value is None:
         return air.STANDARD_PRESSURE
-    return float(units.to_si(channel.unit)(channel.value))
+    return float(units.to_si(channel.unit)(channel.corrected(channel.value)))
 
 
 def inlet_within(model: Model, side: Side, shares: Mapping[str, Array]) -> Inlet:
@@ -52,7 +52,8 @@ def inlet_within(model: Model, side: Side, shares: Mapping[str, Array]) -> Inlet
         for name, span in spans.items()
     }
     kind, pressure = spans["flow"].kind, stated_pressure(model, side)
-    return inlet_of(model, side, at["t_in"], at["flow"], kind, at["rh"], pressure)
+    rh = at["rh"] if side.stream.rh_in else 0.0  # with no sensor, the air is reduced as dry
+    return inlet_of(model, side, at["t_in"], at["flow"], kind, rh, pressure)
 
 
 def flow_grid(model: Model, outside_steps: int, inside_steps: int) -> tuple[Inlet, Inlet]:

@@ -5,7 +5,7 @@ import numpy as np
 from evaluation.columns import signed_columns
 from evaluation.prediction.conditions import Conditions, inlets
 from evaluation.prediction.fluids import model_with
-from evaluation.prediction.rating import correlation_for
+from evaluation.prediction.transfer import correlation_for
 from evaluation.prediction.survey import Survey
 from evaluation.properties import air
 from evaluation.uncertainty import Uncertainty

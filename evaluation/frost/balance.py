@@ -162,14 +162,28 @@ class FrostedCoil:
             driven = spare / self.fan.pressure[0]
 
         residuals = (
-            *(t_wall + across - t_surface, wall - t_wall),
-            *(leaving - t_out, _GRAMS * (w_in - drying - w_out), driven),
+            t_wall + across - t_surface,
+            wall - t_wall,
+            leaving - t_out,
+            _GRAMS * (w_in - drying - w_out),
+            driven,
         )
         return np.hstack(residuals), {
-            **{"t_surface": t_surface, "t_wall": t_wall, "t_out": t_out, "w_out": w_out},
-            **{"q": q, "q_sensible": q_sensible, "deposit": deposit, "densifying": densifying},
-            **{"mass": mass, "density": density, "conductivity": conductivity},
-            **{"thickness": thickness, "re": re, "re_film": film.re, "pressure_drop": drop},
+            "t_surface": t_surface,
+            "t_wall": t_wall,
+            "t_out": t_out,
+            "w_out": w_out,
+            "q": q,
+            "q_sensible": q_sensible,
+            "deposit": deposit,
+            "densifying": densifying,
+            "mass": mass,
+            "density": density,
+            "conductivity": conductivity,
+            "thickness": thickness,
+            "re": re,
+            "re_film": film.re,
+            "pressure_drop": drop,
         }
 
 

@@ -11,6 +11,7 @@ from evaluation.arrays import Array
 from evaluation.correlations.finned_bank import core_pressure_drop, esdu_row_loss, layout_factor
 from evaluation.geometry import Geometry, coil_speed_up, geometry_of
 from evaluation.model import Model
+from evaluation.properties import State
 from rigs import InputError
 from rigs.exchangers import FinnedCoil, PowerLaw
 
@@ -113,6 +114,14 @@ class Bank:
         flux = mass_flow / (sigma * self.geometry.face_area)
         friction = (loss + entry_and_exit) * clean / sigma
         return core_pressure_drop(flux, rho_in, rho_out, sigma, friction)
+
+    def clean_drop(self, mass_flow: Array, state: State) -> Array:
+        """Of the whole bank with no frost, in Pa, for air in one state throughout."""
+        flow, rho, viscosity = (
+            np.expand_dims(each, -1) for each in (mass_flow, state.density, state.viscosity)
+        )
+        re = self.reynolds(flow, viscosity, 0.0)
+        return self.pressure_drop(flow, rho, rho, re, 0.0).sum(axis=-1)
 
 
 def _each(values: Array) -> Array:

@@ -84,7 +84,7 @@ class Coolant:
 def _on_correlation(
     correlation: SlurryCorrelation, flow: TubeFlow, properties: str
 ) -> Iterator[str]:
-    yield from correlation.notes
+    yield from correlation.remarks
     if correlation.outside_range(flow):
         yield (
             f"The coolant, at Re {float(flow.re):.0f} and {100 * float(flow.ice_fraction):.1f} % "

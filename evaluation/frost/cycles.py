@@ -77,13 +77,19 @@ def recognise(
     # Frost raises either of these, and a defrost brings it back.
     fouling = 1 / point.ua if drop is None else drop / air.mass_flow**2
     fouling = np.where(state == "cooling", fouling, np.nan)
+
+    def sign_in(rows: slice) -> str | None:
+        """The commonest sign of a defrost, if the signs last long enough."""
+        lasting = thawing[rows].sum() * pace >= 0.99 * _SHORTEST_DEFROST
+        return max(signs, key=lambda sign: signs[sign][rows].sum()) if lasting else None
+
     cycles, start = [], int(cooling[0])
     for before, after in _breaks(cooling, time, pace, stated):
         between = slice(before + 1, after)
         if any(begin < time[after] and end > time[before] for begin, end in stated):
             how = "stated"
-        elif thawing[between].sum() * pace >= 0.99 * _SHORTEST_DEFROST:
-            how = max(signs, key=lambda sign: signs[sign][between].sum())
+        elif sign := sign_in(between):
+            how = sign
         elif _recovered(fouling, time, time[start] + settle, time[before], time[after] + settle):
             how = "recovery"
         else:
@@ -91,10 +97,10 @@ def recognise(
         state[between] = "defrost"
         cycles.append(Cycle(slice(start, before + 1), how))
         start = after
-    rest, how = slice(int(cooling[-1]) + 1, None), END_OF_RUN
-    if given[rest].any() or thawing[rest].sum() * pace >= 0.99 * _SHORTEST_DEFROST:
+    rest = slice(int(cooling[-1]) + 1, None)
+    how = "stated" if given[rest].any() else sign_in(rest) or END_OF_RUN
+    if how != END_OF_RUN:
         state[rest] = "defrost"
-        how = "stated" if given[rest].any() else max(signs, key=lambda s: signs[s][rest].sum())
     return Operation(state, [*cycles, Cycle(slice(start, rest.start), how)])
 
 

@@ -10,6 +10,7 @@ from evaluation.frost.bank import LAYOUTS, coil_of
 from evaluation.frost.case import FrostCase
 from evaluation.frost.prediction import FrostPrediction, predict_frost
 from evaluation.model import Model
+from evaluation.prediction.transfer import Correlation
 from evaluation.properties import air
 from rigs import Rig
 
@@ -64,15 +65,22 @@ def design_decisions(rig: Rig, case: FrostCase | None = None) -> list[FrostCase]
     return list(dict.fromkeys(cases))
 
 
-def compare_frost(rig: Rig, cases: Iterable[FrostCase] | None = None) -> FrostComparison:
+def compare_frost(
+    rig: Rig, cases: Iterable[FrostCase] | None = None, *, correlation: Correlation = None
+) -> FrostComparison:
     """Predict each case; by default, the rig's own with layout, pitch and humidity varied."""
-    return side_by_side(predict_frost(rig, case) for case in cases or design_decisions(rig))
+    cases = list(cases or ()) or design_decisions(rig)
+    return side_by_side(predict_frost(rig, case, correlation=correlation) for case in cases)
 
 
 def side_by_side(predictions: Iterable[FrostPrediction]) -> FrostComparison:
     predictions = tuple(predictions)
     summary = pd.DataFrame([_summary(each) for each in predictions])
     remarks = dict.fromkeys(remark for each in predictions for remark in each.remarks)
+    # Cases may differ in what a design's name does not tell, such as the coolant's temperature.
+    alike = summary.groupby("design")["design"]
+    numbered = summary["design"] + " (" + (alike.cumcount() + 1).astype(str) + ")"
+    summary["design"] = numbered.where(alike.transform("size") > 1, summary["design"])
     return FrostComparison(predictions, summary, (*remarks, *_against_the_paper(summary)))
 
 

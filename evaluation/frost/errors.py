@@ -44,6 +44,10 @@ class Uncertain:
         noise = self.noise * abs(factor)
         return Uncertain(self.value * factor, self.shifts * factor, self.divisors, noise)
 
+    def only(self, rows: Array) -> "Uncertain":
+        """With NaN in all other rows."""
+        return self.times(np.where(rows, 1.0, np.nan))
+
     def zero_at(self, rows: Array) -> "Uncertain":
         """With exactly zero in these rows, whatever they held."""
         value, shifts, noise = (

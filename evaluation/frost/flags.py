@@ -12,6 +12,8 @@ MEANINGS = {
     "which a mean temperature a row describes only roughly.",
     # A measured run
     "settling": "The coil is still cooling down, so it is not compared with its clean state.",
+    "stopping": "A defrost or a pause may begin within this interval, so it is not compared with "
+    "the clean state.",
     "no_reference": "The cycle has no usable readings just after settling, so there is no clean "
     "state to compare with.",
     "short_cycle": "The cycle ends within the readings that give its clean state, so it shows no "

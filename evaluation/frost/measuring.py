@@ -130,9 +130,7 @@ class _Run:
         rows = len(self.state)
         running = np.isin(self.state, ("cooling", "unknown"))
         shown = {
-            name: each.times(np.where(running, 1.0, np.nan))
-            for name, each in self.results.items()
-            if name != "resistance"
+            name: each.only(running) for name, each in self.results.items() if name != "resistance"
         }
         masks = {flag: mask & running for flag, mask in masks.items()}
         pieces, summaries = [], []
@@ -143,7 +141,12 @@ class _Run:
             summaries.append({"cycle": number, **summary})
             for flag, mask in raised.items():
                 masks.setdefault(flag, np.zeros(rows, bool))[cycle.rows] = mask
-        masks["imbalance"] &= ~masks["settling"]  # the metal is still giving up its heat
+        changing = masks["settling"] | masks["stopping"]
+        masks["imbalance"] &= ~changing  # the metal is giving up heat, or taking it up
+        for flag in (f"backwards_{side.name}" for side in self.model.sides):
+            # Swapped thermometers stay swapped. Anything briefer is a change in the coolant.
+            masks[flag] &= masks["imbalance"]
+            masks[flag] &= masks[flag].sum() > (running & ~changing).sum() / 2
         explained = np.any([masks[flag] for flag in masks if flag.startswith(_EXPLAINING)], axis=0)
         masks["not_computable"] = running & np.isnan(shown["ua"].value) & ~explained
         series = pd.DataFrame({"elapsed": self.intervals.elapsed, "state": self.state})
@@ -161,18 +164,17 @@ class _Run:
         cooling = state == "cooling"
         # After a pause the coil cools down again, as it does at the start.
         resumed = np.maximum.accumulate(np.where(state == "paused", time, start))
-        settled = cooling & (time >= resumed + self.settle)
+        settling = cooling & (time < resumed + self.settle)
+        # A break begins somewhere within the interval before the first that shows it.
+        stopping = cooling & np.isin(np.append(self.state[1:], "")[rows], ("defrost", "paused"))
+        settled = cooling & ~settling & ~stopping
         usable = settled & np.isfinite(results["resistance"].value)
         window = max(REFERENCE, 1.5 * self.intervals.pace)
         clean = usable & (time <= start + self.settle + window)
-        changes = {
-            name: each.times(np.where(settled, 1.0, np.nan))
-            for name, each in self._changes(results, clean).items()
-        }
+        changes = {name: each.only(settled) for name, each in self._changes(results, clean).items()}
         mass, total, bridged = self._mass(results["deposit_rate"], time, state, start, end)
         flow = results[f"m_{self.model.other(humid_side(self.model)).name}"]
         raised = {
-            "settling": cooling & ~settled,
             "no_reference": cooling & ~clean.any(),
             "coolant_changed": settled & (abs(flow.over(flow[clean].mean()).value - 1) > 0.1),
             "mass_bridged": bridged,
@@ -186,12 +188,15 @@ class _Run:
             **{name: _mean(change, last) for name, change in changes.items()},
         }
         summary = {
-            **{"start": start, "end": end, "duration": end - start, "ended_by": cycle.ended_by},
+            "start": start,
+            "end": end,
+            "duration": end - start,
+            "ended_by": cycle.ended_by,
             **{name: value[0] for name, value in self._columns(figures).items()},
-            "flags": ";".join(f for f, mask in raised.items() if f != "settling" and mask.any()),
+            "flags": ";".join(f for f, mask in raised.items() if mask.any()),
         }
         columns = {"cycle_time": time - start, **self._columns({"frost_mass": mass, **changes})}
-        return columns, raised, summary
+        return columns, {"settling": settling, "stopping": stopping, **raised}, summary
 
     def _changes(self, results: dict[str, Uncertain], clean: Array) -> dict[str, Uncertain]:
         """What the frost has done since the clean state."""
@@ -220,8 +225,8 @@ class _Run:
         gaps = np.diff(times) > max(_LONGEST_GAP, 3 * self.intervals.pace)
         mass = rate[np.concatenate([known[:1], known, known[-1:]])].integral(times, gaps)
         at = np.searchsorted(known, np.arange(len(time))) + 1
-        filled = np.where(np.isin(np.arange(len(time)), known), 1.0, np.nan)
-        return mass[at].times(filled), mass[-1:], np.cumsum(gaps)[at - 1] > 0
+        filled = np.isin(np.arange(len(time)), known)
+        return mass[at].only(filled), mass[-1:], np.cumsum(gaps)[at - 1] > 0
 
 
 # Flags that account for an empty k.

@@ -69,7 +69,7 @@ def _predict(model: Model, case: FrostCase, rows: pd.DataFrame, duration: float)
     # The fields of the air's `Inlet`, and then of the coolant's.
     names = [f"t_{air}_in", f"m_{air}", "humidity_ratio_in", f"p_{air}"]
     names += [f"t_{coolant}_in", f"m_{coolant}"]
-    settled = rows[(rows["state"] == "cooling") & ~rows["flags"].str.contains("settling")]
+    settled = rows[(rows["state"] == "cooling") & ~rows["flags"].str.contains("settling|stopping")]
     known = settled[["cycle_time", *names]].dropna()
     if known.empty or duration <= 0:
         raise ColdrigError("It has no settled readings of the inlets.")

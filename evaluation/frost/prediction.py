@@ -20,6 +20,7 @@ from evaluation.frost.growth import Supply, grow
 from evaluation.geometry import geometry_of
 from evaluation.mean_difference import lmtd, lmtd_factor
 from evaluation.model import Model
+from evaluation.prediction.transfer import Correlation, applicable
 from evaluation.properties import air, ice
 from evaluation.validity import Validity
 from rigs import InputError, Rig
@@ -67,12 +68,15 @@ class FrostPrediction:
 
 
 def predict_frost(
-    rig: Rig, case: FrostCase | None = None, *, correlation: SlurryCorrelation | None = None
+    rig: Rig, case: FrostCase | None = None, *, correlation: Correlation = None
 ) -> FrostPrediction:
-    """Grow frost on the rig's coil from clean. `correlation` is that of a slurry inside."""
+    """Grow frost on the rig's coil from clean. `correlation` is for the α inside the tubes."""
     model, case = Model.of(rig), case or FrostCase()
     coil_of(model)
-    return predict_from(model, case.completed(model), *case.inlets(model), correlation)
+    if correlation is not None and case.wall is not None:
+        raise InputError("A wall temperature takes the coolant's place, and its correlation's.")
+    chosen = applicable(model, correlation)
+    return predict_from(model, case.completed(model), *case.inlets(model), chosen)
 
 
 def predict_from(

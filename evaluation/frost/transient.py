@@ -85,7 +85,17 @@ def reduce_intervals(point: Reduction, intervals: Intervals) -> tuple[dict[str, 
     masks["dry"] = ~regime.wet & ~masks["may_condense"] & np.isfinite(point.t_wall)
     results = {name: Uncertain.of(uncertainty, name) for name in uncertainty.values}
     for name in results.keys() & {"ua", "k", "resistance"}:
-        results[name] = results[name].times(np.where(point.q > 0, 1.0, np.nan))
+        results[name] = results[name].only(point.q > 0)
+
+    # Without the temperature that decides it, a deposit is unknown, which is not the same as none.
+    air = humid_side(model)
+    deciding = point.t_wall if model.geometry else point.metered(model.other(air)).t_in
+    decided = regime.wet | np.isfinite(deciding)
+    led_by_air = ["q"] if model.lead in (air.name, "mean") else []
+    for name in ("deposit_rate", "q_latent", f"q_{air.name}", *led_by_air):
+        results[name] = results[name].only(decided)
+    for flag in ("may_condense", "saturated_outlet", "imbalance"):
+        masks[flag] = masks[flag] & decided
     return results, masks
 
 

@@ -13,7 +13,7 @@ from evaluation.evaluating import Evaluation
 from evaluation.forward import Inlet, solve
 from evaluation.model import Model
 from evaluation.prediction.fluids import short_name
-from evaluation.prediction.rating import Correlation, correlation_for
+from evaluation.prediction.transfer import Correlation, correlation_for
 from evaluation.reduction import Reduction
 from evaluation.results import numbered
 from evaluation.uncertainty import SCATTER, Uncertainty

@@ -7,7 +7,7 @@ from evaluation.checks import Masks
 from evaluation.correlations import tube_friction
 from evaluation.correlations.single_phase import LAMINAR_BELOW
 from evaluation.correlations.slurry import SlurryCorrelation
-from evaluation.forward import Rating
+from evaluation.forward import Rating, governs
 from evaluation.geometry import Geometry
 from evaluation.model import Model
 from evaluation.properties import Slurry, air
@@ -19,10 +19,11 @@ MEANINGS = {
     "coolant_too_warm": "The coolant is no colder than the air that it should cool, so there is "
     "no result.",
     "equal_inlets": "Both streams enter at one temperature, so there is no result.",
-    "negative_nu": "The correlation gives a negative Nu here, so there is no result.",
+    "negative_nu": "The correlation gives a negative Nu or UA here, so there is no result.",
     "no_solution": "No duty balances the two streams, as when a fluid leaves its properties' "
     "range on its way, so there is no result.",
-    "correlation_range": "The flow is outside the range of the correlation for the coolant's α.",
+    "correlation_range": "The flow is outside the range of the correlation for the coolant's α, or "
+    "of the fitted UA.",
     "foreign_properties": "The correlation's constants were fitted with the other property set, "
     "which gives another ice fraction and Re.",
     "transition": "The liquid is near Re 2300, where α jumps between laminar and turbulent flow. "
@@ -97,11 +98,11 @@ def flow_flags(
 ) -> Masks:
     """Where the α or the pressure drop of a flow in the tubes is not to be trusted."""
     ice, (least, most) = flow.ice_fraction, tube_friction.DRAG_REDUCTION
-    icy = np.greater(ice, 0)
+    own = governs(correlation, flow)
     beyond = geometry.single_phase.validity.outside(re=flow.re, pr=flow.pr)
     return {
-        "correlation_range": np.where(icy, icy.any() and correlation.outside_range(flow), beyond),
-        "foreign_properties": icy & correlation.foreign_to(model.rig.properties),
+        "correlation_range": np.where(own, own.any() and correlation.outside_range(flow), beyond),
+        "foreign_properties": own & correlation.foreign_to(model.rig.properties),
         "drag_reduction": (ice >= least) & (ice <= most),
         f"friction_range_{model.inside.name}": tube_friction.VALIDITY.outside(re=flow.re),
     }

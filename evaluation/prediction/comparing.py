@@ -22,13 +22,8 @@ from evaluation.prediction.conditions import (
     refuse_frozen,
 )
 from evaluation.prediction.fluids import fluid_named, model_with, short_name
-from evaluation.prediction.rating import (
-    Correlation,
-    correlation_for,
-    loss_coefficient,
-    notes_on,
-    rated,
-)
+from evaluation.prediction.rating import loss_coefficient, notes_on, rated
+from evaluation.prediction.transfer import Correlation, correlation_for, suited
 from evaluation.properties import Liquid, Slurry, coolant
 from evaluation.tube_flow import TubeFlow
 from rigs import InputError, Rig, units
@@ -99,6 +94,8 @@ def compare(
     for name, model in models.items():
         tables[name], said = _performance(model, asked, correlation, own.rig.properties)
         remarks += said
+        if correlation is not None and not suited(model, correlation):
+            remarks.append(f"The correlation is not one for {name}, which keeps the usual one.")
     alpha, baseline = f"alpha_{own.inside.name}", tables[base]
     first = storage.set_index("fluid")["w_s1"]
     points = pd.concat(
@@ -202,10 +199,8 @@ def _performance(
     water = replace(flow, state=_water(properties).state(np.float64(WATER_AT)))
     drop, of_water = (pressure_drop(each, loss_coefficient(model)) for each in (flow, water))
     nu = inside_nusselt(geometry, flow, chosen)
-    masks = {
-        flag: table["flags"].str.split(";").map(lambda words, flag=flag: flag in words).to_numpy()
-        for flag in dict.fromkeys(filter(None, ";".join(table["flags"].unique()).split(";")))
-    }
+    raised = table["flags"].str.get_dummies(";")
+    masks = {flag: raised[flag].to_numpy(bool) for flag in raised}
     for flag, mask in flow_flags(model, geometry, flow, chosen).items():
         masks[flag] = masks.get(flag, False) | mask
     air = model.outside.name

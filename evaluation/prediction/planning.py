@@ -20,10 +20,11 @@ from evaluation.prediction.design import (
     independent,
     standard_errors,
 )
+from evaluation.prediction.fitted_ua import FittedUA
 from evaluation.prediction.fluids import model_with
-from evaluation.prediction.rating import Correlation, applicable, conductance
 from evaluation.prediction.region import Region, size
 from evaluation.prediction.survey import EQUATIONS, Survey, smooth_terms
+from evaluation.prediction.transfer import Correlation, transfer
 from evaluation.remarks import on_air_side_error, on_proportions, on_readings
 from evaluation.report.wording import percent
 from rigs import ColdrigError, InputError, Rig, units
@@ -82,7 +83,7 @@ def plan(
     `correlation`, or `ua` for a generic exchanger, is what the rig is expected to do.
     """
     model, remarks = model_with(rig, coolant, properties)
-    expected, form = applicable(model, correlation), _form(model, form)
+    form = _form(model, form)
     if not 1 <= points <= MOST_POINTS:
         raise InputError(f"A plan has from 1 to {MOST_POINTS} points, not {points}.")
     if not [each for each in error_sources(model) if each.name != AIR_SIDE]:
@@ -90,15 +91,22 @@ def plan(
             f'The rig "{rig.name}" states no accuracy, so there is no uncertainty to plan with. '
             'Add one to each channel, as in accuracy = "0.1 K".'
         )
-    if model.geometry is None and ua is None:
+    if model.geometry is None and ua is None and correlation is None:
         ua = rig.simulation.ua
         remarks.append(f"UA is taken as {ua:g} W/K at every flow. Give a better guess with --ua.")
+    expected, conductance = transfer(model, correlation, ua)
+    if isinstance(conductance, FittedUA):
+        if model.geometry:
+            raise InputError(
+                "A coil or a panel is planned for its α, which a fit of k or UA lacks."
+            )
+        remarks += conductance.remarks
     asked = Conditions(**conditions)
-    ua, region = conductance(model, ua), Region.of(model, asked, expected)
+    region = Region.of(model, asked, expected)
     remarks += assumed(model, asked)
 
     def survey(varied: dict[str, Array]) -> Survey:
-        return Survey.of(model, region.inlets(varied), expected, ua)
+        return Survey.of(model, region.inlets(varied), expected, conductance)
 
     flows = region.flows(MAP_STEPS)
     now = survey(flows)
@@ -106,7 +114,7 @@ def plan(
         raise ColdrigError(_nothing(now))
     warming, streams = _warmer(*region.inlets(flows))
     try:
-        wider = Survey.of(model, streams, expected, ua).relative()
+        wider = Survey.of(model, streams, expected, conductance).relative()
     except InputError:  # the warmer stream has left its properties' range
         wider = np.full(len(now.table), np.nan)
     table, budget = _map(now, wider)
@@ -117,7 +125,7 @@ def plan(
     in_grid = np.arange(len(both.table)) >= size(candidates)
     design = _design(both, form, in_grid, points)
     chosen = design.chosen
-    if form != "single-phase" and model.geometry:
+    if model.geometry and (model.slurry or correlation is not None):
         remarks += expected.cautions(both.point.rows(chosen).tube_flow, model.rig.properties)
     remarks += [
         *design.remarks,
@@ -145,11 +153,12 @@ def plan(
 
 
 def _form(model: Model, form: str | None) -> str:
-    known = ["christensen-kauffeld", "power-law"] if model.slurry else ["single-phase"]
+    """A key of `EQUATIONS`, from the name that `coldrig fit` knows the form by."""
+    known = ["christensen-kauffeld", "power-law"] if model.slurry else ["power-law"]
     known = known if model.geometry else ["wilson"]
     if form is not None and form not in known:
         raise InputError(f'There is no form "{form}" for this rig. {suggest(form, known)}')
-    return form or known[0]
+    return "single-phase" if model.geometry and not model.slurry else form or known[0]
 
 
 def _nothing(survey: Survey) -> str:

@@ -54,14 +54,16 @@ def property_table(
         t = temperature_at(found, ice_fraction)
     if t is None:  # a column, so that each temperature goes with every humidity
         t = _usual_temperatures(found)[:, None]
+    curve = freezing_curve(named, chosen)
     if found is None:
         points = _air(
             t, 0.5 if rh is None else rh, air.STANDARD_PRESSURE if pressure is None else pressure
         )
-        return PropertyTable(named, chosen, air.VALIDITY, points, np.nan, pd.DataFrame())
+        dry = ("Dry air has no dew point.",) * bool((points["rh"] == 0).any())
+        return PropertyTable(named, chosen, air.VALIDITY, points, np.nan, curve, dry)
     if rh is not None or pressure is not None:
         raise InputError(f"Only air takes a humidity or a pressure, and this is {named}.")
-    t, curve, remarks = np.ravel(t).astype(float), freezing_curve(named, chosen), []
+    t, remarks = np.ravel(t).astype(float), []
     if named.solute and curve.empty:
         remarks.append(f"The {chosen} properties have no freezing curve of {named.solute}.")
     if isinstance(found, Slurry) and chosen == "mika2003":

@@ -18,6 +18,7 @@ from evaluation.inputs import usable
 from evaluation.model import Model
 from evaluation.prediction.design import Sensitivities, independent
 from evaluation.prediction.rating import rated
+from evaluation.prediction.transfer import Conductance
 from evaluation.reduction import Reduction
 from evaluation.uncertainty import Uncertainty
 
@@ -48,7 +49,7 @@ class Survey:
         model: Model,
         streams: tuple[Inlet, Inlet],
         correlation: SlurryCorrelation,
-        ua: float | None,
+        ua: Conductance,
     ) -> "Survey":
         rating, table = rated(model, *streams, correlation, ua)
         has_result = table["q"].notna().to_numpy()

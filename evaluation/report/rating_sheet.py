@@ -33,10 +33,9 @@ def rating_sheet(prediction: Prediction) -> Sheet:
         if key in points and (key not in occasional or (points[key] > 0).any())
     ]
     lead = f"{model.name} with {model.inside.stream.fluid}. Property set: {model.rig.properties}."
-    if model.geometry:
-        icy = model.slurry and (points["ice_fraction"] > 0).any()
-        used = (prediction.correlation if icy else model.geometry.single_phase).validity
-        lead += f" α {inside}: {used.source}."
+    if prediction.methods:
+        gives = f"α {inside}" if f"alpha_{inside}" in points else "UA"
+        lead += f" {gives}: {prediction.methods[-1].source}."
     given = list(points)[: list(points).index(f"t_{outside}_out")] if len(points) > 1 else []
     held = [
         e for e in shown if e.key in given and np.allclose(points[e.key], points[e.key][0], atol=0)

@@ -1,6 +1,7 @@
 """Heat and moisture from the air to a sheet of ice, and an arena's whole load."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 
 import numpy as np
 import pandas as pd
@@ -46,7 +47,8 @@ BOUNDS = {
     "people": given.NOT_NEGATIVE,
     "per_person": given.NOT_NEGATIVE,
 }
-_PAIRS = (("t_ceiling", "emissivity"), ("lights", "light_share"), ("people", "per_person"))
+#: The inputs of each load besides the convection.
+PAIRS = (("t_ceiling", "emissivity"), ("lights", "light_share"), ("people", "per_person"))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,7 +68,7 @@ class Arena:
     per_person: Array = None
 
     def __post_init__(self) -> None:
-        for first, second in _PAIRS:
+        for first, second in PAIRS:
             if (getattr(self, first) is None) != (getattr(self, second) is None):
                 raise InputError(f"{first} and {second} go together: the source gives no values.")
 
@@ -112,6 +114,15 @@ def rink_load(
         "no_difference": layer.difference == 0,
     }
     return pd.DataFrame({**columns, "flags": flags.joined(masks, len(layer.t_film))})
+
+
+def rink_load_of(inputs: Mapping[str, Array]) -> pd.DataFrame:
+    """`rink_load`, with the fields of its `Arena` among the other inputs."""
+    hall = {part.name: inputs[part.name] for part in fields(Arena) if part.name in inputs}
+    if hall and "area" not in hall:
+        raise InputError(f"{', '.join(hall)}: an arena's load needs the ice's area too.")
+    others = {name: value for name, value in inputs.items() if name not in hall}
+    return rink_load(**others, arena=Arena(**hall) if hall else None)
 
 
 @dataclass(frozen=True)
@@ -217,15 +228,10 @@ def rink_sweeps(
     pressure: float = air.STANDARD_PRESSURE,
 ) -> dict[str, pd.DataFrame]:
     """The frozen-surface paper's four figures: each input over its range, about this point."""
-    point: dict[str, Array] = {
-        "t_air": t_air,
-        "rh": rh,
-        "velocity": velocity,
-        "t_surface": t_surface,
-    }
+    point = {"t_air": t_air, "rh": rh, "velocity": velocity, "t_surface": t_surface}
     point |= {"length": length, "pressure": pressure}
     ranges = {"velocity": (0.5, 2.5), "rh": (0.5, 0.95), "t_surface": (-7, 0), "length": (0.1, 0.4)}
-    sweeps: dict[str, dict] = {
-        name: {name: np.linspace(*ends, 31)} for name, ends in ranges.items()
+    return {
+        name: rink_load_of({**point, name: np.linspace(low, high, 31)})
+        for name, (low, high) in ranges.items()
     }
-    return {name: rink_load(**(point | swept)) for name, swept in sweeps.items()}

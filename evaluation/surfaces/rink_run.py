@@ -1,7 +1,6 @@
 """The load on ice over a recorded run, with some inputs read from its channels."""
 
 from collections.abc import Mapping
-from dataclasses import fields
 
 import numpy as np
 import pandas as pd
@@ -9,17 +8,21 @@ import pandas as pd
 from evaluation import flags
 from evaluation.arrays import Array
 from evaluation.inputs import channel_values
+from evaluation.properties import air
 from evaluation.steady.search import elapsed_of
 from evaluation.steady.signal import typical_step
-from evaluation.surfaces.rink import BOUNDS, Arena, rink_load
+from evaluation.surfaces.rink import BOUNDS, rink_load_of
 from rigs import InputError, Rig, units
 from rigs.errors import suggest
 
 #: The inputs that a channel may give. `people` is a plain count.
 MEASURABLE = {
     **dict.fromkeys(("t_air", "t_surface", "t_ceiling"), units.TEMPERATURE),
-    **{"rh": units.FRACTION, "velocity": units.VELOCITY, "pressure": units.PRESSURE},
-    **{"lights": units.POWER, "people": units.FRACTION},
+    "rh": units.FRACTION,
+    "velocity": units.VELOCITY,
+    "pressure": units.PRESSURE,
+    "lights": units.POWER,
+    "people": units.FRACTION,
 }
 
 
@@ -42,10 +45,10 @@ def rink_load_over_time(data: pd.DataFrame, rig: Rig, **inputs: str | float) -> 
         masks |= {f"missing_{wanted}": np.isnan(read), f"implausible_{wanted}": wrong & ~thawed}
         masks["not_frozen"] = masks.get("not_frozen", False) | thawed
         values[name] = np.where(wrong, np.nan, read)
-    hall = {part.name: values.pop(part.name) for part in fields(Arena) if part.name in values}
-    if hall and "area" not in hall:
-        raise InputError(f"{', '.join(hall)}: an arena's load needs the ice's area too.")
-    table = rink_load(**values, arena=Arena(**hall) if hall else None)
+    if "rh" in inputs and "t_air" in inputs and _reads_over_ice(rig, inputs["rh"]):
+        over_ice = air.saturation_pressure(values["t_air"], over_ice=True)
+        values["rh"] = values["rh"] * over_ice / air.saturation_pressure(values["t_air"])
+    table = rink_load_of(values)
     # The flags for missing inputs give way to those that name the channel and the cause.
     own = table["flags"].str.replace(r"missing_\w+;?", "", regex=True)
     table["flags"] = (flags.joined(masks, len(table)) + ";" + own).str.strip(";")
@@ -62,10 +65,16 @@ def _channel(data: pd.DataFrame, rig: Rig, name: str, channel: str) -> Array:
     if found.kind is not MEASURABLE[name]:
         wanted = "a plain number" if name == "people" else MEASURABLE[name].name
         raise InputError(f'{name} is {wanted}, but the channel {channel} is in "{found.unit}".')
-    if channel not in data and found.value is None:
+    if channel in data:
+        return units.to_si(found.unit)(channel_values(data, channel))
+    if found.value is None:
         raise InputError(f"The data have no column for {channel}.")
-    read = channel_values(data, channel) if channel in data else np.full(len(data), found.value)
-    return units.to_si(found.unit)(read)
+    return units.to_si(found.unit)(np.full(len(data), found.corrected(found.value)))
+
+
+def _reads_over_ice(rig: Rig, channel: object) -> bool:
+    streams = rig.streams.values()
+    return any(each.rh_over == "ice" and channel in (each.rh_in, each.rh_out) for each in streams)
 
 
 def rink_means(table: pd.DataFrame) -> Mapping[str, float]:

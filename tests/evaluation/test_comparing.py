@@ -33,6 +33,12 @@ def test_water_against_itself_has_indices_of_one():
     assert water[["w_s1", "w_s2", "w_s3", "w_s4"]].to_numpy() == approx(1)
 
 
+def test_a_stream_named_water_keeps_its_own_pressure_drop():
+    rig = edited("wo3", ".coolant]", ".water]", '"coolant"', '"water"')
+    found, usual = (compare(each, tube_velocity=1.0).points for each in (rig, WO3))
+    assert list(found["dp_water"]) == list(usual["dp_coolant"]) != list(found["dp_of_water"])
+
+
 def test_w_s4_is_the_ratio_of_two_ratings():
     found = compare(WO3, ["slurry", "glycol"], flow=FLOWS).points
     duties = [rate(WO3, coolant=each, flow=FLOWS).points["q"] for each in ("slurry", "glycol")]

@@ -9,7 +9,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from coldrig.virtual_rig import VirtualRig
-from evaluation import evaluate
+from evaluation import FrostCase, evaluate, predict_frost, rate
 from evaluation.forward import default_correlation, inlet_of, solve
 from evaluation.ideal_sensors import ideal_readings
 from evaluation.model import Model
@@ -150,6 +150,23 @@ def test_the_virtual_rig_gives_one_point_a_plateau_near_the_truth(name):
     assert len(points) == 12
     errors = (points["k"] - virtual.rating.ua / Model.of(virtual.rig).area) / points["s_k"]
     assert abs(errors).max() < 4 and 0.5 < np.sqrt(np.mean(errors**2)) < 1.6
+
+
+def test_the_virtual_rigs_pressure_drops_follow_its_flows():
+    gauges = '[channels.dp_1]\nunit = "Pa"\n[channels.dp_2]\nunit = "kPa"\n[simulation]\nnoise = 0'
+    streams = ("[streams.air]", "[streams.coolant]")
+    wired = [
+        text
+        for number, head in enumerate(streams, 1)
+        for text in (head, f'{head}\npressure_drop = "dp_{number}"\n')
+    ]
+    times = 359 + 360 * np.arange(12)
+    coil, panel = (VirtualRig(edited(n, *wired, add=gauges)).table(times) for n in ("wo2", "wo5"))
+    point = {"face_velocity": 1.5, "flow": 1e-4}
+    clean = predict_frost(WO2.rig, FrostCase(duration=1, **point)).series["dp_air"][0]
+    assert coil["dp_1"][0] == approx(clean, rel=0.01)
+    assert 1e3 * coil["dp_2"][0] == approx(rate(WO2.rig, **point).points["dp_coolant"][0])
+    assert (panel["dp_1"] / panel["dp_orifice_1"]).std() < 0.01 < panel["dp_1"].std()
 
 
 def test_the_virtual_rig_lags_and_serves_a_rig_with_no_streams():

@@ -7,6 +7,7 @@ from pytest import approx
 from coldrig.virtual_rig import VirtualRig
 from evaluation.frost.measuring import evaluate_frost
 from evaluation.frost.overlay import overlay_frost
+from evaluation.prediction.rating import rate
 from rigs import ColdrigError, InputError, load_rig, parse_rig
 from tests.evaluation.support import edited, worked
 
@@ -112,7 +113,7 @@ def test_the_printed_masses_and_an_error_that_does_not_average_out(w_in, printed
 def test_the_virtual_rigs_cycles_come_back(virtual, recorded):
     """Consistency only: the virtual rig is the prediction."""
     done, truth = evaluate_frost(recorded, virtual.rig), virtual.frost.prediction.series
-    cycles, first = done.cycles, done.series.query("cycle == 1 and cycle_time > 600")
+    cycles, first = done.cycles, done.series.query("cycle == 1 and 600 < cycle_time < 3570")
     assert list(cycles["ended_by"]) == ["warm_coolant", "warm_coolant", "end_of_run"]
     assert cycles["start"].to_numpy() == approx([0, 4200, 8400], abs=45)
     assert cycles["frost_mass"][:2].to_numpy() == approx(truth["frost_mass"].iloc[-1], rel=0.015)
@@ -195,7 +196,9 @@ def test_a_pause_keeps_the_frost_and_adds_none(virtual, hour):
     assert (done.series["state"] == "paused").sum() == 20
 
 
-@pytest.mark.parametrize("lost", ["scans", "rh_air_out", "t_air_in"])
+@pytest.mark.parametrize(
+    "lost", ["scans", "rh_air_out", "t_air_in", "t_air_out", "t_coolant_in", "t_coolant_out"]
+)
 def test_a_gap_is_bridged_flagged_and_paid_for(virtual, hour, lost):
     whole, gap = evaluate_frost(hour, virtual.rig).cycles.iloc[0], between(hour, 1500, 2399)
     data = hour[~gap] if lost == "scans" else hour.assign(**{lost: hour[lost].mask(gap)})
@@ -206,6 +209,42 @@ def test_a_gap_is_bridged_flagged_and_paid_for(virtual, hour, lost):
     assert cycle.flags == "mass_bridged"
     empty = done.series[["q", "k", "frost_mass", "k_fall"]].isna().any(axis=1)
     assert done.series["flags"][empty].str.contains(f"missing_{lost}|settling").all()
+
+
+def test_an_interval_that_holds_a_defrosts_start_is_not_taken_for_frost(virtual, recorded):
+    # The defrost begins at 3600 s: on an interval's edge, and then 14 s before its end.
+    aligned, astride = (
+        evaluate_frost(recorded[between(recorded, start, 6000)], virtual.rig) for start in (0, 16)
+    )
+    for column in ("r_frost", "k_fall", "dp_air_rise"):
+        assert astride.cycles[column][0] == approx(aligned.cycles[column][0], rel=0.02)
+    assert astride.series["flags"].str.contains("stopping").sum() == 1
+    assert not astride.series["flags"].str.contains("backwards|imbalance").any()
+
+
+def test_swapped_thermometers_are_still_named(virtual, hour):
+    swapped = hour.rename(
+        columns={"t_coolant_in": "t_coolant_out", "t_coolant_out": "t_coolant_in"}
+    )
+    swapped["t_coolant_in"] += 1
+    flags = evaluate_frost(swapped, virtual.rig).series["flags"]
+    assert flags.str.contains("backwards_coolant").mean() > 0.9
+
+
+def test_a_typed_in_pressure_has_its_correction(virtual, hour):
+    text = virtual.rig.text.replace("value = 990", "correction = { offset = -40 }\nvalue = 990")
+    done = evaluate_frost(hour.drop(columns="p_baro"), parse_rig(text))
+    assert done.series["p_air"].to_numpy() == approx(95_000)
+    assert rate(parse_rig(text)).points["p_air"][0] == approx(95_000)
+
+
+def test_the_streams_name_the_columns(virtual, hour):
+    text = virtual.rig.text.replace(".air]", ".duct]").replace('side = "air"', 'side = "duct"')
+    text = text.replace(".coolant]", ".brine]").replace('"coolant"', '"brine"')
+    overlay = overlay_frost(evaluate_frost(hour, parse_rig(text)))
+    for table in (overlay.measured.series, overlay.series):
+        assert {"dp_duct", "m_duct", "t_duct_out", "t_brine_in"} <= set(table)
+        assert not table.filter(regex="_air|_coolant").size
 
 
 def test_a_dry_coil_has_no_frost_whatever_the_humidity_sensors_say():

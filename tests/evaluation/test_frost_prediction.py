@@ -198,6 +198,22 @@ def test_a_comparison_says_so_where_the_in_line_bank_blocks_first():
     assert "in-line bank blocks first" in comparison.remarks[-1]
 
 
+def test_cases_that_differ_in_something_else_have_names_of_their_own():
+    cases = [FrostCase(rh=0.85, duration=60, step=60, wall=t) for t in (-5, -10)]
+    assert [name[-3:] for name in compare_frost(rig_of("wo2"), cases).summary["design"]] == [
+        "(1)",
+        "(2)",
+    ]
+
+
+def test_a_correlation_with_no_property_set_is_foreign_to_none():
+    case = FrostCase(duration=60, step=60)
+    remarks = predict_frost(rig_of("wo2"), case, correlation="snoek-bellamy").remarks
+    assert not any("property set" in each for each in remarks)
+    with pytest.raises(InputError, match="only to an ice slurry"):
+        predict_frost(rig_of("glycol"), case, correlation="snoek-bellamy")
+
+
 def test_the_clean_pressure_drop_is_esdus_as_ht_computes_it():
     bank, flow, state = Bank.of(rig_of("wo1").exchanger), 0.5, air.state(0.0, 0.0, 99_000)
     re = bank.reynolds(flow, state.viscosity, 0.0)
@@ -278,6 +294,7 @@ def test_any_case_ends_cleanly_with_finite_results(wall, difference, rh, speed, 
         ("wo2", {"fan": FanCurve((0.01, 0.02), (300, 200))}, "does not reach"),
         ("wo2", {"wall": -5, "flow": 4e-4}, "takes the coolant's place"),
         ("reference", {"coolant_in": -50}, "frozen"),
+        ("glycol", {"coolant_in": -40}, "frozen"),
         ("glycol", {"flow": 1e-6}, "larger flow"),
     ],
 )

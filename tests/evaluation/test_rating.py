@@ -165,6 +165,11 @@ def test_a_rig_with_no_operating_range_is_rated_dry_and_told_so():
     assert "no air.t_in, air.rh, air.flow, coolant.t_in under" in found.remarks[0]
 
 
+def test_a_stated_humidity_counts_on_a_rig_that_does_not_measure_it():
+    blind = edited("wo2", 'rh_in = "rh_air_in"', "", 'rh_out = "rh_air_out"', "")
+    assert rate(blind).points["rh_air_in"][0] == approx(0.45)
+
+
 def test_a_generic_exchanger_against_ht():
     rig = edited("starter")
     got = rate(rig, ua=500, air_in=15, air_mass_flow=0.2, coolant_in=55, mass_flow=0.1).points

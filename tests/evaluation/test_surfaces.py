@@ -13,6 +13,7 @@ from evaluation.surfaces.cryo import METHODS, cryo_local, cryo_wall, frost_regim
 from evaluation.surfaces.rink import RULES, Arena, rink_load, rink_sweeps
 from evaluation.surfaces.rink_run import rink_load_over_time, rink_means
 from rigs import InputError, parse_rig
+from tests.evaluation.support import edited
 
 psychrolib.SetUnitSystem(psychrolib.SI)
 
@@ -129,6 +130,13 @@ def test_a_run_gives_the_load_over_time_and_a_reason_for_each_hole():
     assert rink_means(table)["covered"] == 1
     with pytest.raises(InputError, match='channel damp is in "%"'):
         rink_load_over_time(data, parse_rig(HALL), **inputs | {"t_air": "damp"})
+
+
+def test_a_humidity_that_the_rig_reads_over_ice_is_taken_over_water():
+    rig = edited("wo2", 'rh_in = "rh_air_in"', 'rh_in = "rh_air_in"\nrh_over = "ice"')
+    data = pd.DataFrame({"elapsed": [0.0], "rh_air_in": 100.0})
+    table = rink_load_over_time(data, rig, t_air=-7, rh="rh_air_in", velocity=1, t_surface=-7)
+    assert table["deposit"][0] == approx(0, abs=1e-12)  # the air is in equilibrium with the ice
 
 
 def test_the_cryogenic_point_from_a_separate_scalar_calculation():

@@ -1,0 +1,76 @@
+"""What sets the heat transfer of a prediction: a correlation for the coolant's α, or a UA."""
+
+import os
+
+from evaluation.correlations.slurry import SlurryCorrelation, slurry_correlation
+from evaluation.forward import LiquidCorrelation, default_correlation
+from evaluation.model import Model
+from evaluation.prediction.fitted_ua import FittedUA
+from rigs import InputError
+
+#: A correlation, its name, or the path of a `fit.json`. None is Mika's for the exchanger's kind.
+Correlation = SlurryCorrelation | str | os.PathLike[str] | None
+#: In W/K, or as a fit gives it. None leaves it to the geometry.
+Conductance = float | FittedUA | None
+
+_NO_ICE = 0.01  # a liquid's fit has a range of ice that is all margin, and ends below this
+
+
+def suited(model: Model, correlation: Correlation) -> SlurryCorrelation | None:
+    """The correlation, if it is for this kind of coolant. One that knows no ice is a liquid's."""
+    if correlation is None:
+        return None
+    if not isinstance(correlation, SlurryCorrelation):
+        correlation = slurry_correlation(correlation)
+    found = correlation.for_exchanger(model)
+    # A table from elsewhere need not list its ice. Its fit is then taken at the user's word.
+    ice = found.validity.ranges.get("ice_fraction")
+    if ice and (ice[1] > _NO_ICE) != bool(model.slurry):
+        return None
+    return found if model.slurry else LiquidCorrelation(**vars(found))
+
+
+def correlation_for(model: Model, correlation: Correlation) -> SlurryCorrelation:
+    """Where several coolants are rated, those that it does not suit keep the usual equations."""
+    return suited(model, correlation) or default_correlation(model)
+
+
+def applicable(model: Model, correlation: Correlation) -> SlurryCorrelation:
+    """The same for one coolant, which a correlation that was named must suit."""
+    if correlation is None:
+        return default_correlation(model)
+    found = suited(model, correlation)
+    if model.geometry is None:
+        raise InputError(
+            "A correlation for α needs a coil or a panel. A generic exchanger takes its UA, or a "
+            "fit of ua or k, as from coldrig fit --form wilson."
+        )
+    if found is None and model.slurry:
+        raise InputError("This correlation was fitted to a plain liquid, and not to an ice slurry.")
+    if found is None:
+        raise InputError(
+            f"This correlation applies only to an ice slurry, not to {model.inside.stream.fluid}."
+        )
+    return found
+
+
+def transfer(
+    model: Model, correlation: Correlation, ua: float | None
+) -> tuple[SlurryCorrelation, Conductance]:
+    """What a user's `correlation` and `ua` mean for this exchanger."""
+    if fitted := FittedUA.load(correlation):
+        if ua is not None:
+            raise InputError("The fit gives the UA, so it cannot go with another.")
+        return default_correlation(model), fitted
+    chosen, simulation = applicable(model, correlation), model.rig.simulation
+    if model.geometry:
+        if ua is not None:
+            raise InputError("This exchanger's UA follows from its geometry, so it takes none.")
+    elif ua is None and "ua" in simulation.model_fields_set:
+        return chosen, simulation.ua
+    elif ua is None or not ua > 0:
+        raise InputError(
+            'A generic exchanger has no geometry, so give its UA, above zero: --ua "500 W/K". '
+            "coldrig evaluate measures it, and --correlation takes a Wilson plot's fit.json."
+        )
+    return chosen, ua

@@ -3,30 +3,32 @@
 import json
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from coldrig.terminal import console, print_table
-from evaluation import flags
+from coldrig.terminal import console, print_table, quantity_option
 from evaluation.arrays import KELVIN, Array
-from evaluation.report.quantities import Shown, raised_flags, results_table, single_result_table
+from evaluation.folders import Kind, check_folder, refuse_run
+from evaluation.report.sheet import Sheet
+from evaluation.results import write_csv
 from rigs import InputError, units
 
 STEPS = 7
 MOST_POINTS = 1_000_000
-_MOST_PRINTED = 200
 
 
 @dataclass(frozen=True)
 class Values:
-    """An option's values in SI and °C, as a flat array, and the kind of quantity that they are."""
+    """An option's values in SI and °C, as a flat array; their kind, and the unit they came in."""
 
     si: Array
     kind: units.Kind
+    unit: str
 
 
 def option(flag: str, text: str, *kinds: units.Kind, positive: bool = False) -> Values:
@@ -71,7 +73,22 @@ def _values(text: str, kinds: Sequence[units.Kind]) -> Values:
     numbers = np.array([units.parse(each, kind) for each in whole])
     if ranged and numbers[0] == numbers[1]:
         raise InputError(f'both ends of "{text}" are the same. A range is LOW:HIGH:COUNT.')
-    return Values(np.linspace(numbers[0], numbers[1], count) if ranged else numbers, kind)
+    values = np.linspace(numbers[0], numbers[1], count) if ranged else numbers
+    return Values(values, kind, units.split(whole[0], kind.example)[1])
+
+
+def flag_of(parameter: str) -> str:
+    """The flag of a command's parameter."""
+    return f"--{parameter.replace('_', '-')}"
+
+
+def quantities(options: Mapping[str, Any], kinds: Mapping[str, units.Kind]) -> dict[str, Any]:
+    """In SI, those of a command's options that are named in `kinds` and were given."""
+    return {
+        name: quantity_option(flag_of(name), options[name], kind)
+        for name, kind in kinds.items()
+        if options.get(name) is not None
+    }
 
 
 def combinations(*arrays: Array) -> list[Array]:
@@ -84,18 +101,19 @@ def combinations(*arrays: Array) -> list[Array]:
 
 
 def columns_of(results: pd.DataFrame) -> dict[str, Any]:
-    """Results by their columns' names: a value each for one row, and a list each for several."""
-    columns = {str(name): results[name].tolist() for name in results}
-    return {name: each[0] for name, each in columns.items()} if len(results) == 1 else columns
+    """Results by their columns' names: a value each for one row, and a column each for several."""
+    return {name: each.iloc[0] if len(each) == 1 else each for name, each in results.items()}
 
 
 def print_json(content: Mapping[str, Any]) -> None:
-    """Print one JSON object. What is not a finite number is null, since JSON has no NaN."""
+    """Print one JSON object, with a table by its columns, and null for what is not finite."""
     print(json.dumps(_plain(content), allow_nan=False))
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, np.ndarray | np.generic):
+    if isinstance(value, pd.DataFrame):
+        value = value.to_dict("list")
+    if isinstance(value, np.ndarray | np.generic | pd.Series):
         value = value.tolist()
     if isinstance(value, Mapping):
         return {str(key): _plain(each) for key, each in value.items()}
@@ -104,44 +122,64 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def print_results(
-    results: pd.DataFrame,
-    shown: Sequence[Shown],
-    *,
-    as_json: bool = False,
-    heading: str = "",
-    remarks: Iterable[str] = (),
-    about: Mapping[str, Any] | None = None,
-    explain: Callable[[str], str] = flags.explain,
-) -> None:
-    """Print results in SI, a row each, with what their `flags` mean and any remarks.
+@dataclass(frozen=True)
+class Output:
+    """Where a result goes. A wrong `out` is refused before any work is done."""
 
-    One row is listed a quantity a line; several make a table of the `brief` columns. The JSON
-    object has every column, `remarks`, and what is in `about`.
-    """
-    if as_json:
-        print_json({**columns_of(results), **(about or {}), "remarks": list(remarks)})
-        return
-    screen, rows = console(), len(results)
-    if heading:
-        screen.print(heading)
-    if rows == 1:
-        print_table(single_result_table(results, shown).columns)
-    else:
-        table = results_table(results.head(_MOST_PRINTED), shown)
-        print_table([column for column in table.columns if column.brief])
-    if rows > _MOST_PRINTED:
-        screen.print(f"These are the first {_MOST_PRINTED} of {rows} rows; --json has them all.")
-    print_remarks(results, remarks, explain)
+    out: Path | None
+    as_json: bool
+    kind: Kind
+    inputs: Sequence[Path] = ()
+
+    def __post_init__(self) -> None:
+        if self.out is None:
+            return
+        suffix = self.out.suffix.lower()
+        if suffix in (".png", ".pdf", ".svg", ".html", ".json", ".xlsx"):
+            raise InputError(f"--out takes a folder or a CSV file, not {self.out}.")
+        if suffix != ".csv":
+            check_folder(self.out, self.kind, self.inputs)
+        elif self.out.exists():  # nothing tells an earlier table from a logger's file
+            raise InputError(f"--out {self.out} exists already. Name a new file, or a folder.")
+        else:
+            refuse_run(self.out.parent)
+
+    def show(
+        self,
+        sheet: Sheet,
+        content: Mapping[str, Any],
+        write: Callable[[Path], Path],
+        hint: str = "",
+    ) -> None:
+        """Print the sheet, or `content` as JSON. `write` makes a folder and returns its report.
+
+        `hint` says what --out would add.
+        """
+        last = f"--out DIR writes {hint}." if hint else ""
+        if self.out and self.out.suffix.lower() == ".csv":
+            self.out.parent.mkdir(parents=True, exist_ok=True)
+            write_csv(next(iter(sheet.files.values())), self.out)
+            last = f"Wrote {self.out}"
+        elif self.out:
+            last = f"Report: {write(self.out)}"
+        if self.as_json:
+            print_json({**content, "remarks": sheet.remarks})
+        else:
+            print_sheet(sheet, last)
 
 
-def print_remarks(
-    results: pd.DataFrame, remarks: Iterable[str], explain: Callable[[str], str], rows: str = ""
-) -> None:
-    """What each raised flag means, with how many of the `rows` have it; then the remarks."""
+def print_sheet(sheet: Sheet, last: str = "") -> None:
+    """The brief parts and their brief columns, the flags, the remarks and a `last` line."""
     screen = console()
-    for flag, count in raised_flags(results).items():
-        share = f"{count} of {len(results)} {rows}".strip()
-        screen.print(f"{flag}{f' ({share})' * (len(results) > 1)}: {explain(flag)}")
-    for remark in remarks:
-        screen.print(f"Note: {remark}")
+    if lead := "Simulated data. " * sheet.simulated + "\n".join(sheet.lead):
+        screen.print(lead)
+    for part in (each for each in sheet.parts if each.brief):
+        if part.table:
+            screen.print(f"\n{part.heading}".rstrip(), style="bold")
+            print_table([column for column in part.table.columns if column.brief])
+        for sentence in part.text:
+            screen.print(sentence)
+    closing = [f"{flag}: {meaning}" for flag, meaning in sheet.flags.items()]
+    closing += [f"Note: {remark}" for remark in sheet.remarks]
+    if closing or last:
+        screen.print("\n".join(["", *closing, last]).rstrip())

@@ -1,61 +1,90 @@
-"""What the frost commands print."""
+"""The frost commands' options as the library's inputs, and what they print."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from itertools import product
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import pandas as pd
-
-from coldrig.calculator import columns_of, print_json, print_remarks
-from coldrig.terminal import console, print_table, progress_bar, quantity_option
-from evaluation.frost import flags
-from evaluation.frost.designs import FrostComparison
-from evaluation.frost.prediction import MODEL
-from evaluation.report import frost_tables as show
-from evaluation.report.quantities import Shown, results_table
+from coldrig.calculator import Output, columns_of, option, print_sheet, quantities
+from coldrig.terminal import console, progress_bar
+from evaluation.frost.case import FrostCase
+from evaluation.frost.designs import FrostComparison, design_decisions, frosting_case
+from evaluation.prediction.conditions import FLOW_FIELDS
+from evaluation.report.frost_sheet import last_rows, prediction_sheet, run_sheet
 from rigs import InputError, Rig, units
+from rigs.operating import FanCurve
 
-if TYPE_CHECKING:
-    from coldrig.batch import Batch
-    from evaluation.frost.overlay import FrostOverlay
-
-_MOST_CYCLES = 40
-
-
-def print_brief(results: pd.DataFrame, shown: Sequence[Shown]) -> None:
-    """A table without its flags, which are explained below it."""
-    table = results_table(results.drop(columns="flags", errors="ignore"), shown)
-    print_table([column for column in table.columns if column.brief])
+_MOST_DESIGNS = 48
+# The options that are one quantity, each named as its field of `FrostCase`.
+_KINDS = {
+    **dict.fromkeys(("air_in", "coolant_in", "wall"), units.TEMPERATURE),
+    **dict.fromkeys(("pressure", "pressure_limit"), units.PRESSURE),
+    **dict.fromkeys(("duty_loss", "pressure_rise"), units.FRACTION),
+    **dict.fromkeys(("duration", "step"), units.TIME),
+    "face_velocity": units.VELOCITY,
+}
 
 
-def print_comparison(comparison: FrostComparison, report: Path | None, *, as_json: bool) -> None:
-    """One prediction over time and by row, or several side by side."""
-    predictions, screen = comparison.predictions, console()
-    if as_json:
-        parts = {
-            "case": [asdict(each.case) for each in predictions],
-            "series": [each.series.to_dict("list") for each in predictions],
-            "rows": [show.last_rows(each).to_dict("list") for each in predictions],
-        }
-        each = {name: part[0] if len(part) == 1 else part for name, part in parts.items()}
-        print_json({**columns_of(comparison.summary), **each, "remarks": comparison.remarks})
-        return
-    first = predictions[0]
-    air = first.model.outside.name
-    screen.print(show.conditions(first))
-    if len(predictions) > 1:
-        print_brief(comparison.summary, show.design_columns(air))
+def cases_from_options(rig: Rig, options: Mapping[str, Any]) -> tuple[list[FrostCase], list[str]]:
+    """The designs that `coldrig frost` is asked for, and a sentence if it chose the humidity."""
+    stated = quantities(options, _KINDS)
+    if options["flow"] is not None:
+        flows = option("--flow", options["flow"], *units.FLOWS, positive=True)
+        if len(flows.si) > 1:
+            raise InputError(f'--flow: expected one value, not "{options["flow"]}".')
+        stated[FLOW_FIELDS[flows.kind][1]] = float(flows.si[0])
+    laws = {name: options[name] for name in ("density", "conductivity")}
+    case, remarks = FrostCase(**stated, **laws, fan=_fan(options["fan"] or ())), list[str]()
+    if options["rh"] is None:
+        case, remarks = frosting_case(rig, case)
+        humidities = [case.rh]
     else:
-        print_brief(show.sampled(first.series, 9 if first.frosts else 1), show.series_columns(air))
-        if first.frosts:
-            screen.print("\nAt the end, from the row that meets the air:")
-            print_brief(show.last_rows(first), show.row_columns(air))
-        screen.print("\n".join(["", *show.verdict(first)]))
-    source = f"Method: {MODEL.source}. It holds for a surface below 0 °C."
-    print_remarks(comparison.summary, (*comparison.remarks, source), flags.explain, "designs")
-    if report:
-        screen.print(f"Report: {report}")
+        humidities = option("--rh", options["rh"], units.FRACTION).si.tolist()
+    pitches = [each for text in options["fin_pitch"] or () for each in _pitches(text)]
+    cases = [
+        replace(case, layout=layout, fin_pitch=pitch, rh=rh)
+        for layout, pitch, rh in product(options["layout"] or [None], pitches or [()], humidities)
+    ]
+    if options["compare"]:
+        cases = [varied for each in cases for varied in design_decisions(rig, each)]
+    if len(cases := list(dict.fromkeys(cases))) > _MOST_DESIGNS:
+        raise InputError(f"That makes {len(cases)} designs, and {_MOST_DESIGNS} is the most.")
+    return cases, remarks
+
+
+def _fan(points: Sequence[str]) -> FanCurve | None:
+    if any(point.count(":") != 1 for point in points):
+        raise InputError('--fan: expected a flow and a pressure, as "900 m^3/h:180 Pa".')
+    try:
+        return FanCurve.parse([point.split(":") for point in points]) if points else None
+    except InputError as error:
+        raise InputError(f"--fan: {error}") from None
+
+
+def _pitches(text: str) -> list[tuple[float, ...]]:
+    """One design by row, or as many with an even pitch as the text has values."""
+    if "/" in text and ("," in text or ":" in text):
+        raise InputError(f'--fin-pitch: expected one design by row, as "6/4 mm", not "{text}".')
+    values = option("--fin-pitch", text.replace("/", ", "), units.LENGTH, positive=True).si.tolist()
+    return [tuple(values)] if "/" in text else [(value,) for value in values]
+
+
+def show_comparison(comparison: FrostComparison, output: Output) -> None:
+    """In JSON, as with the summary's columns, one design's parts stand alone and not in lists."""
+
+    def write(folder: Path) -> Path:
+        from evaluation.report.frost_report import write_frost_prediction  # loads matplotlib
+
+        return write_frost_prediction(comparison, folder)
+
+    parts = {
+        "case": [asdict(each.case) for each in comparison.predictions],
+        "series": [each.series for each in comparison.predictions],
+        "rows": [last_rows(each) for each in comparison.predictions],
+    }
+    content = {name: part[0] if len(part) == 1 else part for name, part in parts.items()}
+    output.show(prediction_sheet(comparison), columns_of(comparison.summary) | content, write)
 
 
 def run_frost(
@@ -69,9 +98,10 @@ def run_frost(
     """`coldrig evaluate --frost`, with its other options' `texts` by name; the exit status."""
     from coldrig.frost_files import evaluate_frost_files
 
-    options: dict[str, Any] = dict(texts)
-    for name in options.keys() & {"interval", "settle"}:
-        options[name] = quantity_option(f"--{name}", texts[name], units.TIME)
+    options: dict[str, Any] = {
+        **texts,
+        **quantities(texts, {"interval": units.TIME, "settle": units.TIME}),
+    }
     with progress_bar() as bar:
         task = bar.add_task("Evaluating", total=len(inputs) + 1)
         batch = evaluate_frost_files(
@@ -83,20 +113,11 @@ def run_frost(
             on_progress=lambda share: bar.update(task, completed=share, total=1),
             **options,
         )
-    _print_batch(batch)
-    return max((2 if isinstance(each, InputError) else 1 for each in batch.failures), default=0)
-
-
-def _print_batch(batch: "Batch[FrostOverlay]") -> None:
-    screen = console()
-    for overlay in batch.evaluations:
-        run = overlay.measured
-        screen.print(run.source.name + " (simulated data)" * run.source.simulated)
-        if len(run.cycles) <= _MOST_CYCLES:
-            print_brief(run.cycles, show.cycle_columns(run.air))
-        screen.print(show.headline(run))
-        print_remarks(run.series, (*run.remarks, *overlay.remarks), flags.explain, "intervals")
+    for sheet in map(run_sheet, batch.evaluations):
+        console().print(sheet.title, style="bold")
+        print_sheet(sheet)
     if batch.report:
-        screen.print(f"Report: {batch.report}")
+        console().print(f"Report: {batch.report}")
     for failure in batch.failures:
         console(stderr=True).print(f"Error: {failure}")
+    return max((2 if isinstance(each, InputError) else 1 for each in batch.failures), default=0)

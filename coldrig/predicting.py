@@ -1,4 +1,4 @@
-"""What `rate`, `plan`, `compare` and `props` share: their conditions, and showing their sheets."""
+"""What `rate`, `plan`, `compare` and `props` share: their options as the library's conditions."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,111 +7,56 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from coldrig.calculator import combinations, option, print_json
-from coldrig.terminal import console, print_table
+from coldrig.calculator import combinations, flag_of, option, quantities
 from evaluation.arrays import Array
-from evaluation.folders import Kind, check_folder, refuse_run
 from evaluation.prediction.conditions import FLOW_FIELDS
-from evaluation.report.sheet import Sheet
-from evaluation.results import write_csv
-from rigs import InputError, units
+from rigs import units
 
 if TYPE_CHECKING:
     from evaluation.report.prediction_report import Calculated
 
-
-def conditions(
-    *,
-    air_in: str | None = None,
-    rh: str | None = None,
-    pressure: str | None = None,
-    face_velocity: str | None = None,
-    coolant_in: str | None = None,
-    ice_fraction: str | None = None,
-    flow: str | None = None,
-) -> dict[str, Array]:
-    """The options that were given, in SI, by the field of `Conditions` that each fills."""
-    found = {}
-    for name, text, kinds in (
-        ("air_in", air_in, [units.TEMPERATURE]),
-        ("rh", rh, [units.FRACTION]),
-        ("pressure", pressure, [units.PRESSURE]),
-        ("coolant_in", coolant_in, [units.TEMPERATURE]),
-        ("ice_fraction", ice_fraction, [units.FRACTION]),
-        ("face_velocity", face_velocity, units.FLOWS[::-1]),
-        ("flow", flow, units.FLOWS),
-    ):
-        if text is not None:
-            flowing = kinds[0] in units.FLOWS
-            values = option(f"--{name.replace('_', '-')}", text, *kinds, positive=flowing)
-            found[FLOW_FIELDS[values.kind][name == "flow"] if flowing else name] = values.si
-    return found
-
-
-def combined(given: Mapping[str, Array]) -> dict[str, Array]:
-    """Every combination of the options' values."""
-    return dict(zip(given, combinations(*given.values()), strict=True))
+_STATES = {
+    "air_in": units.TEMPERATURE,
+    "rh": units.FRACTION,
+    "pressure": units.PRESSURE,
+    "coolant_in": units.TEMPERATURE,
+    "ice_fraction": units.FRACTION,
+    "temperature": units.TEMPERATURE,
+}
+# The outside stream's and the inside one's. A mistake gets an example of the first kind.
+_FLOWS = {"face_velocity": units.FLOWS[::-1], "flow": units.FLOWS}
 
 
 @dataclass(frozen=True)
-class Output:
-    """Where a result goes. A wrong `out` is refused before any work is done."""
+class Asked:
+    """By a field of `Conditions`: the `values` that were given, in SI, and the flows' `units`."""
 
-    out: Path | None
-    as_json: bool
-    kind: Kind
+    values: dict[str, Array]
+    units: dict[str, str]
+    ua: float | None
 
-    def __post_init__(self) -> None:
-        if self.out is None:
-            return
-        suffix = self.out.suffix.lower()
-        if suffix in (".png", ".pdf", ".svg", ".html", ".json", ".xlsx"):
-            raise InputError(f"--out takes a folder or a CSV file, not {self.out}.")
-        if suffix != ".csv":
-            check_folder(self.out, self.kind)
-        elif self.out.exists():  # nothing tells an earlier table from a logger's file
-            raise InputError(f"--out {self.out} exists already. Name a new file, or a folder.")
-        else:
-            refuse_run(self.out.parent)
+    @classmethod
+    def of(cls, options: Mapping[str, Any]) -> "Asked":
+        """From all of a command's options, by their parameters' names."""
+        texts = {name: text for name, text in options.items() if text is not None}
+        values, typed = {}, {}
+        for name, kind in _STATES.items():
+            if name in texts:
+                values[name] = option(flag_of(name), texts[name], kind).si
+        for inside, (name, kinds) in enumerate(_FLOWS.items()):
+            if name in texts:
+                flows = option(flag_of(name), texts[name], *kinds, positive=True)
+                field = FLOW_FIELDS[flows.kind][inside]
+                values[field], typed[field] = flows.si, flows.unit
+        return cls(values, typed, quantities(texts, {"ua": units.CONDUCTANCE}).get("ua"))
 
-    def show(
-        self,
-        result: "Calculated",
-        sheet: Sheet,
-        content: Mapping[str, Any],
-        *,
-        hint: str = "",
-        costs: pd.DataFrame | None = None,
-    ) -> None:
-        """Write the files, and print the sheet or `content` as JSON. `hint`: what --out adds."""
-        last = f"--out DIR writes {hint}." if hint else ""
-        if self.out and self.out.suffix.lower() == ".csv":
-            self.out.parent.mkdir(parents=True, exist_ok=True)
-            write_csv(next(iter(sheet.files.values())), self.out)
-            last = f"Wrote {self.out}"
-        elif self.out:
-            from evaluation.report.prediction_report import write_prediction
+    @property
+    def combined(self) -> dict[str, Array]:
+        """Every combination of the values."""
+        return dict(zip(self.values, combinations(*self.values.values()), strict=True))
 
-            last = f"Report: {write_prediction(result, self.out, costs)}"
-        if self.as_json:
-            print_json({**content, "remarks": sheet.remarks})
-        else:
-            _print(sheet, last)
+    def write(self, result: "Calculated", folder: Path, costs: pd.DataFrame | None = None) -> Path:
+        """The result's folder, with its flows in the units that were asked for."""
+        from evaluation.report.prediction_report import write_prediction  # loads matplotlib
 
-
-def _print(sheet: Sheet, last: str) -> None:
-    screen = console()
-    if lead := "Simulated data. " * sheet.simulated + sheet.lead:
-        screen.print(lead)
-    for part in sheet.parts:
-        if part.table:
-            screen.print(f"\n{part.heading}".rstrip(), style="bold")
-            print_table([column for column in part.table.columns if column.brief])
-        for sentence in part.text:
-            screen.print(sentence)
-    if closing := [
-        *sheet.flags,
-        *(f"Note: {note}" for note in sheet.remarks),
-        *filter(None, [last]),
-    ]:
-        screen.print("\n".join(["", *closing]))
+        return write_prediction(result, folder, costs, self.units)

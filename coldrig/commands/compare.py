@@ -1,11 +1,12 @@
 """`coldrig compare`."""
 
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-import coldrig.prediction_options as options
+import coldrig.calculator_options as options
 
 if TYPE_CHECKING:
     from evaluation.prediction.costs import CoolingSystem
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
 
 def command(
+    context: typer.Context,
     rig: Annotated[
         str | None,
         typer.Argument(
@@ -47,8 +49,12 @@ def command(
     same_sensors: Annotated[
         bool, typer.Option("--same-sensors", help="Both campaigns had the same sensor errors.")
     ] = False,
-    flow_tolerance: Annotated[str, options.quantity("For matching measured points.")] = "5 %",
-    temperature_tolerance: Annotated[str, options.quantity("For matching them too.")] = "1 K",
+    flow_tolerance: Annotated[
+        str | None, options.quantity("For matching measured points; 5 %.")
+    ] = None,
+    temperature_tolerance: Annotated[
+        str | None, options.quantity("For matching them too; 1 K.")
+    ] = None,
     cost: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME:INVESTMENT:YEARLY", help="A system's costs. Give two or more."),
@@ -61,8 +67,8 @@ def command(
     By default the rig's own, slurry, ethanol and glycol, over the rig's range of flows. A quantity
     Q has its unit, and may be a range, "0.5:5:10 m/s", or a list, "2, 3.9 m/s".
     """
-    from coldrig.predicting import Output, combined, conditions
-    from coldrig.terminal import quantity_option
+    from coldrig.calculator import Output, quantities
+    from coldrig.predicting import Asked
     from evaluation.folders import COMPARISON
     from evaluation.prediction.campaigns import compare_campaigns
     from evaluation.prediction.comparing import compare
@@ -71,33 +77,33 @@ def command(
     from evaluation.results import load_results
     from rigs import InputError, load_rig, units
 
-    output = Output(out, as_json, COMPARISON)
+    output, asked = Output(out, as_json, COMPARISON), Asked.of(context.params)
     costs = compare_costs([_system(each) for each in cost]) if cost else None
-    given = conditions(
-        air_in=air_in,
-        rh=rh,
-        pressure=pressure,
-        face_velocity=face_velocity,
-        coolant_in=coolant_in,
-        flow=flow,
+    loaded, modelled = (
+        load_rig(rig) if rig else None,
+        asked.values or coolant or against or properties,
     )
-    loaded, modelled = load_rig(rig) if rig else None, given or coolant or against or properties
+    kinds = {
+        "flow_tolerance": units.FRACTION,
+        "temperature_tolerance": units.TEMPERATURE_DIFFERENCE,
+    }
+    tolerances = quantities(context.params, kinds)
+    if not measured and (same_sensors or tolerances):
+        raise InputError("--same-sensors and the two tolerances need --measured.")
     result: Calculated
+    content: dict[str, Any]
     if measured:
         if modelled:
             raise InputError("--measured takes the coolants and conditions from the two campaigns.")
         found = compare_campaigns(
             *map(load_results, measured),
             same_sensors=same_sensors,
-            flow_tolerance=quantity_option("--flow-tolerance", flow_tolerance, units.FRACTION),
-            temperature_tolerance=quantity_option(
-                "--temperature-tolerance", temperature_tolerance, units.TEMPERATURE_DIFFERENCE
-            ),
             correlation=correlation,
+            **tolerances,
         )
         content = {"fluid": found.fluid, "against": found.against, "simulated": found.simulated}
         result, sheet = found, sheets.measured_sheet(found, costs)
-        content |= found.points.to_dict("list")
+        content |= dict(found.points)
     elif loaded:
         costs = example_costs() if costs is None else costs
         predicted = compare(
@@ -106,18 +112,18 @@ def command(
             against=against,
             correlation=correlation,
             properties=properties,
-            **combined(given),
+            **asked.combined,
         )
-        result, sheet = predicted, sheets.comparison_sheet(predicted, costs)
-        content = predicted.points.to_dict("list")
-        content |= {"against": predicted.against, "storage": predicted.storage.to_dict("list")}
-    elif costs is not None and not modelled:
+        result, sheet = predicted, sheets.comparison_sheet(predicted, costs, asked.units)
+        content = {**predicted.points, "against": predicted.against, "storage": predicted.storage}
+    elif costs is not None and not (modelled or correlation):
         result, sheet, content = None, sheets.costs_sheet(costs), {}
     else:
         raise InputError("Name a rig, as in: coldrig compare wo3")
     if costs is not None:
-        content["costs"] = costs.to_dict("list")
-    output.show(result, sheet, content, hint="the tables as CSV, and plots", costs=costs)
+        content["costs"] = costs
+    write = partial(asked.write, result, costs=costs)
+    output.show(sheet, content, write, "the tables as CSV, and plots")
 
 
 def _system(text: str) -> "CoolingSystem":

@@ -1,13 +1,15 @@
 """`coldrig plan`."""
 
+from functools import partial
 from typing import Annotated
 
 import typer
 
-import coldrig.prediction_options as options
+import coldrig.calculator_options as options
 
 
 def command(
+    context: typer.Context,
     rig: options.RigName,
     points: Annotated[int, typer.Option(metavar="N", help="How many points to measure.")] = 24,
     form: Annotated[
@@ -35,23 +37,14 @@ def command(
     """
     from dataclasses import asdict
 
-    from coldrig.predicting import Output, conditions
-    from coldrig.terminal import quantity_option
+    from coldrig.calculator import Output
+    from coldrig.predicting import Asked
     from evaluation.folders import PLAN
     from evaluation.prediction.planning import plan
     from evaluation.report.plan_sheet import plan_sheet
-    from rigs import load_rig, units
+    from rigs import load_rig
 
-    output = Output(out, as_json, PLAN)
-    given = conditions(
-        air_in=air_in,
-        rh=rh,
-        pressure=pressure,
-        face_velocity=face_velocity,
-        coolant_in=coolant_in,
-        ice_fraction=ice_fraction,
-        flow=flow,
-    )
+    output, asked = Output(out, as_json, PLAN), Asked.of(context.params)
     found = plan(
         load_rig(rig),
         points=points,
@@ -59,8 +52,8 @@ def command(
         coolant=coolant,
         correlation=correlation,
         properties=properties,
-        ua=None if ua is None else quantity_option("--ua", ua, units.CONDUCTANCE),
-        **given,
+        ua=asked.ua,
+        **asked.values,
     )
     content = {
         "result": found.result,
@@ -71,7 +64,8 @@ def command(
         "equation": found.equation,
         "curve_error": asdict(found.curve_error),
         "curve_error_of_grid": asdict(found.curve_error_of_grid),
-        "points": found.points.to_dict("list"),
-        "map": found.map.to_dict("list"),
+        "points": found.points,
+        "map": found.map,
     }
-    output.show(found, plan_sheet(found), content, hint="plan.csv to work through, and the maps")
+    sheet, hint = plan_sheet(found, asked.units), "plan.csv to work through, and the maps"
+    output.show(sheet, content, partial(asked.write, found), hint)

@@ -1,13 +1,15 @@
 """`coldrig props`."""
 
+from functools import partial
 from typing import Annotated
 
 import typer
 
-import coldrig.prediction_options as options
+import coldrig.calculator_options as options
 
 
 def command(
+    context: typer.Context,
     fluid: Annotated[str, typer.Argument(metavar="FLUID", help=f"air, {options.FLUIDS}.")],
     temperature: Annotated[
         str | None, options.quantity("By default, steps through the fluid's range.")
@@ -26,23 +28,20 @@ def command(
     A quantity Q has its unit, and may be a range, "-8:-4 degC" or with a count "-8:-4:9 degC", or
     a list, "-6, -5 degC".
     """
-    from coldrig.calculator import columns_of, option
-    from coldrig.predicting import Output, combined, conditions
+    from coldrig.calculator import Output, columns_of
+    from coldrig.predicting import Asked
     from evaluation.folders import PROPERTIES
     from evaluation.prediction.fluids import short_name
     from evaluation.prediction.property_tables import property_table
     from evaluation.report.rating_sheet import properties_sheet
-    from rigs import units
 
-    output = Output(out, as_json, PROPERTIES)
-    given = conditions(rh=rh, pressure=pressure, ice_fraction=ice_fraction)
-    if temperature is not None:
-        given["t"] = option("--temperature", temperature, units.TEMPERATURE).si
-    found = property_table(fluid, properties=properties, **combined(given))
+    output, asked = Output(out, as_json, PROPERTIES), Asked.of(context.params)
+    given = asked.combined
+    found = property_table(fluid, given.pop("temperature", None), properties=properties, **given)
     content = columns_of(found.points) | {
         "fluid": short_name(found.fluid),
         "properties": found.properties,
         "freezing_point": found.freezing_point,
-        "freezing_curve": found.freezing_curve.to_dict("list"),
+        "freezing_curve": found.freezing_curve,
     }
-    output.show(found, properties_sheet(found), content)
+    output.show(properties_sheet(found), content, partial(asked.write, found))

@@ -1,9 +1,14 @@
 """`coldrig rate`."""
 
-import coldrig.prediction_options as options
+from functools import partial
+
+import typer
+
+import coldrig.calculator_options as options
 
 
 def command(
+    context: typer.Context,
     rig: options.RigName,
     air_in: options.AirIn = None,
     rh: options.Humidity = None,
@@ -24,37 +29,29 @@ def command(
     What is not given lies in the middle of the rig's operating range. A quantity Q has its unit,
     and may be a range, "0.1:0.7 l/s" or with a count "0.1:0.7:13 l/s", or a list, "2, 3 m/s".
     """
-    from coldrig.calculator import columns_of
-    from coldrig.predicting import Output, combined, conditions
-    from coldrig.terminal import quantity_option
+    from coldrig.calculator import Output, columns_of
+    from coldrig.predicting import Asked
     from evaluation.folders import RATING
     from evaluation.prediction.cautions import explain
     from evaluation.prediction.fluids import short_name
     from evaluation.prediction.rating import rate
+    from evaluation.report.quantities import raised_flags
     from evaluation.report.rating_sheet import rating_sheet
-    from rigs import ColdrigError, load_rig, units
+    from rigs import ColdrigError, load_rig
 
-    output = Output(out, as_json, RATING)
-    given = conditions(
-        air_in=air_in,
-        rh=rh,
-        pressure=pressure,
-        face_velocity=face_velocity,
-        coolant_in=coolant_in,
-        ice_fraction=ice_fraction,
-        flow=flow,
-    )
+    output, asked = Output(out, as_json, RATING), Asked.of(context.params)
     found = rate(
         load_rig(rig),
         coolant=coolant,
         correlation=correlation,
         properties=properties,
-        ua=None if ua is None else quantity_option("--ua", ua, units.CONDUCTANCE),
-        **combined(given),
+        ua=asked.ua,
+        **asked.combined,
     )
     points, model = found.points, found.model
     about = {"fluid": short_name(model.inside.stream.fluid), "properties": model.rig.properties}
     hint = "all the columns as CSV, and a plot" * (len(points) > 1)
-    output.show(found, rating_sheet(found), columns_of(points) | about, hint=hint)
+    sheet = rating_sheet(found, asked.units)
+    output.show(sheet, columns_of(points) | about, partial(asked.write, found), hint)
     if points["q"].isna().all():
-        raise ColdrigError(" ".join(map(explain, points["flags"][0].split(";"))))
+        raise ColdrigError(" ".join(map(explain, raised_flags(points))))

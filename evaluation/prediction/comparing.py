@@ -8,8 +8,9 @@ import pandas as pd
 
 from evaluation import flags
 from evaluation.arrays import Array, quietly
+from evaluation.correlations.slurry import SlurryCorrelation
 from evaluation.correlations.tube_friction import pressure_drop
-from evaluation.forward import inside_nusselt
+from evaluation.forward import Rating, inside_nusselt
 from evaluation.model import Model
 from evaluation.operating import operating_range
 from evaluation.prediction.cautions import flow_flags
@@ -22,10 +23,11 @@ from evaluation.prediction.conditions import (
     refuse_frozen,
 )
 from evaluation.prediction.fluids import fluid_named, model_with, short_name
-from evaluation.prediction.rating import loss_coefficient, notes_on, rated
+from evaluation.prediction.rating import loss_coefficient, methods_of, notes_on, rated
 from evaluation.prediction.transfer import Correlation, correlation_for, suited
 from evaluation.properties import Liquid, Slurry, coolant
 from evaluation.tube_flow import TubeFlow
+from evaluation.validity import Validity
 from rigs import InputError, Rig, units
 from rigs.rig import PropertySet
 from rigs.streams import Fluid
@@ -48,6 +50,7 @@ class Comparison:
     coolant_in: float
     remarks: tuple[str, ...]
     model: Model
+    methods: tuple[Validity, ...]
 
 
 def _water(properties: PropertySet) -> Liquid | Slurry:
@@ -81,9 +84,11 @@ def compare(
     t = float(np.ravel(given)[0])
     models, base = _models(rig, coolants, against, properties, t, remarks)
     storage = _storage(models, base, t, own.rig.properties)
+    methods = [model.inside.validity for model in models.values()]
     if own.geometry is None:
         remarks.append("A generic exchanger has no geometry, so W_S2 to W_S4 cannot be predicted.")
-        return Comparison(storage, pd.DataFrame(), base, t, tuple(dict.fromkeys(remarks)), own)
+        said = tuple(dict.fromkeys(remarks))
+        return Comparison(storage, pd.DataFrame(), base, t, said, own, tuple(methods))
     remarks += assumed(own, asked)
     asked = replace(asked, coolant_in=t)
     if asked.flow_of(inside=True) is None:
@@ -92,8 +97,10 @@ def compare(
         asked = Conditions(**stood_up, tube_velocity=usual_velocities(own))
     tables = {}
     for name, model in models.items():
-        tables[name], said = _performance(model, asked, correlation, own.rig.properties)
-        remarks += said
+        chosen = correlation_for(model, correlation)
+        rating, tables[name] = _performance(model, asked, chosen, own.rig.properties)
+        remarks += notes_on(model, rating, chosen)
+        methods += methods_of(model, rating, chosen)
         if correlation is not None and not suited(model, correlation):
             remarks.append(f"The correlation is not one for {name}, which keeps the usual one.")
     alpha, baseline = f"alpha_{own.inside.name}", tables[base]
@@ -117,7 +124,7 @@ def compare(
         "W_S4 is the model's. Against the values that Mika (2003) measured, the model is off by "
         "up to a third."
     )
-    return Comparison(storage, points, base, t, tuple(dict.fromkeys(remarks)), own)
+    return Comparison(storage, points, base, t, tuple(dict.fromkeys(remarks)), own, tuple(methods))
 
 
 def usual_velocities(model: Model, steps: int = _STEPS) -> Array:
@@ -188,10 +195,10 @@ def _storage(
 
 
 def _performance(
-    model: Model, asked: Conditions, correlation: Correlation, properties: PropertySet
-) -> tuple[pd.DataFrame, list[str]]:
+    model: Model, asked: Conditions, chosen: SlurryCorrelation, properties: PropertySet
+) -> tuple[Rating, pd.DataFrame]:
     """One coolant: Δp and α at its inlet temperature, as the indices define them, and its duty."""
-    geometry, chosen, name = model.geometry, correlation_for(model, correlation), model.inside.name
+    geometry, name = model.geometry, model.inside.name
     assert geometry is not None
     outside, inside = inlets(model, asked)
     rating, table = rated(model, outside, inside, chosen, None)
@@ -218,4 +225,4 @@ def _performance(
         "w_s2": drop / of_water,
         "flags": flags.joined(masks, len(table)),
     }
-    return pd.DataFrame(columns), list(notes_on(model, rating, chosen))
+    return rating, pd.DataFrame(columns)

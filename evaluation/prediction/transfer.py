@@ -13,8 +13,6 @@ Correlation = SlurryCorrelation | str | os.PathLike[str] | None
 #: In W/K, or as a fit gives it. None leaves it to the geometry.
 Conductance = float | FittedUA | None
 
-_NO_ICE = 0.01  # a liquid's fit has a range of ice that is all margin, and ends below this
-
 
 def suited(model: Model, correlation: Correlation) -> SlurryCorrelation | None:
     """The correlation, if it is for this kind of coolant. One that knows no ice is a liquid's."""
@@ -23,9 +21,10 @@ def suited(model: Model, correlation: Correlation) -> SlurryCorrelation | None:
     if not isinstance(correlation, SlurryCorrelation):
         correlation = slurry_correlation(correlation)
     found = correlation.for_exchanger(model)
-    # A table from elsewhere need not list its ice. Its fit is then taken at the user's word.
-    ice = found.validity.ranges.get("ice_fraction")
-    if ice and (ice[1] > _NO_ICE) != bool(model.slurry):
+    icy = "ice_fraction" in found.validity.ranges or found.ratio is not None
+    # A table from elsewhere, which has no property set, need not list its slurry's ice.
+    either = not icy and found.properties is None
+    if icy != bool(model.slurry) and not either:
         return None
     return found if model.slurry else LiquidCorrelation(**vars(found))
 

@@ -7,19 +7,21 @@ import pandas as pd
 
 from evaluation import flags
 from evaluation.prediction.campaigns import CampaignComparison
+from evaluation.prediction.cautions import explain
 from evaluation.prediction.comparing import Comparison
 from evaluation.prediction.conditions import degrees
 from evaluation.prediction.costs import EXAMPLES_SOURCE
+from evaluation.remarks import methods
 from evaluation.report import wording
-from evaluation.report.quantities import Shown, raised_flags, results_table
+from evaluation.report.prediction_quantities import FlowUnits, exchanger_quantities
+from evaluation.report.quantities import Shown, results_table
 from evaluation.report.sheet import (
     MOST_ROWS,
     Part,
     Sheet,
     briefly,
     by_key,
-    exchanger_quantities,
-    flag_sentences,
+    flag_meanings,
     in_every_row,
 )
 from evaluation.report.tables import Column, Table
@@ -27,7 +29,7 @@ from evaluation.report.tables import Column, Table
 INDICES = by_key(Shown(f"w_s{each}", f"W_S{each}", digits=3) for each in "1234")
 
 
-def comparison_sheet(comparison: Comparison, costs: pd.DataFrame | None = None) -> Sheet:
+def comparison_sheet(comparison: Comparison, costs: pd.DataFrame | None, units: FlowUnits) -> Sheet:
     model, points, storage = comparison.model, comparison.points, comparison.storage
     shown = [
         Shown("fluid", "Coolant"),
@@ -38,24 +40,28 @@ def comparison_sheet(comparison: Comparison, costs: pd.DataFrame | None = None) 
     parts = [Part("Heat stored", results_table(storage, shown))]
     files = {"storage": storage}
     if len(points):
-        parts += _performance(comparison)
+        parts += _performance(comparison, units)
         files = {"comparison": points} | files
     lead = (
         f"{model.name}, with the coolants entering at {degrees(comparison.coolant_in)}. Property "
         f"set: {' and '.join(storage['properties'].unique())}."
     )
-    title, raised = f"Coolants compared: {model.rig.name}", flag_sentences(storage, points)
-    return _with_costs(Sheet(title, lead, parts, raised, comparison.remarks, files), costs)
+    raised = flag_meanings(storage, explain, "coolants") | flag_meanings(points, explain, "points")
+    title = f"Coolants compared: {model.rig.name}"
+    sheet = Sheet(title, [lead], parts, raised, comparison.remarks, files, comparison.methods)
+    return _with_costs(sheet, costs)
 
 
-def _performance(comparison: Comparison) -> list[Part]:
+def _performance(comparison: Comparison, units: FlowUnits) -> list[Part]:
     model, points = comparison.model, comparison.points
-    quantities, (outside, inside) = exchanger_quantities(model), (s.name for s in model.sides)
+    quantities = exchanger_quantities(model, units)
+    outside, inside = (side.name for side in model.sides)
     of_air = [quantities[key] for key in (f"t_{outside}_in", f"rh_{outside}_in", f"w_{outside}")]
     varied = [each for each in of_air if points[each.key].round(9).nunique() > 1]
     held = in_every_row(points, [each for each in of_air if each not in varied])
     keys = (f"w_{inside}", f"re_{inside}", f"dp_{inside}", "pumping_power", f"alpha_{inside}", "q")
-    shown = [*varied, *(quantities[key] for key in keys), *list(INDICES.values())[1:]]
+    asked = [quantities[f"flow_{inside}"]] * ("flow" in units)
+    shown = [*varied, *asked, *(quantities[key] for key in keys), *list(INDICES.values())[1:]]
     parts = [
         Part(str(name), results_table(rows.head(MOST_ROWS).reset_index(drop=True), shown))
         for name, rows in points.groupby("fluid", sort=False)
@@ -64,12 +70,14 @@ def _performance(comparison: Comparison) -> list[Part]:
         f"W_S2 is Δp over that of water at 0.01 °C. W_S3 is α, and W_S4 the duty, over those of "
         f"{comparison.against} at the same velocity."
     )
-    return [*parts[:-1], replace(parts[-1], text=[said, *held])]
+    cut = f"Each table has its first {MOST_ROWS} rows. --out and --json give all."
+    text = [said, *held, *[cut] * (len(points) > MOST_ROWS * len(parts))]
+    return [*parts[:-1], replace(parts[-1], text=text)]
 
 
-def measured_sheet(comparison: CampaignComparison, costs: pd.DataFrame | None = None) -> Sheet:
+def measured_sheet(comparison: CampaignComparison, costs: pd.DataFrame | None) -> Sheet:
     model, points = comparison.model, comparison.points
-    quantities, start = exchanger_quantities(model), "w" if model.geometry else "flow"
+    quantities, start = exchanger_quantities(model, {}), "w" if model.geometry else "flow"
     shown = [
         *[Shown("exchanger", "Exchanger")] * (points["exchanger"].nunique() > 1),
         Shown("point", "Point"),
@@ -81,21 +89,25 @@ def measured_sheet(comparison: CampaignComparison, costs: pd.DataFrame | None = 
         Shown("w_s4_model", "W_S4", "by the model", digits=3),
     ]
     said = "± is the standard uncertainty. The duties are scaled to one difference of the inlets."
+    lead = (
+        f"The duty with {comparison.fluid} over that with {comparison.against}, at "
+        f"{wording.count(len(points), 'matched operating point')}."
+    )
     sheet = Sheet(
         f"Measured W_S4: {model.rig.name}",
-        f"The duty with {comparison.fluid} over that with {comparison.against}, at "
-        f"{wording.count(len(points), 'matched operating point')}.",
+        [lead],
         [Part("", results_table(points, shown), [said])],
-        [f"{flag}: {flags.explain(flag)}" for flag in raised_flags(points)],
-        comparison.remarks,
-        {"comparison": points},
-        comparison.simulated,
+        flags=flag_meanings(points, flags.explain, "pairs"),
+        remarks=comparison.remarks,
+        files={"comparison": points},
+        methods=methods(model),
+        simulated=comparison.simulated,
     )
     return _with_costs(sheet, costs)
 
 
 def costs_sheet(costs: pd.DataFrame) -> Sheet:
-    return _with_costs(Sheet("Costs compared", "", []), costs)
+    return _with_costs(Sheet("Costs compared", [], []), costs)
 
 
 def _with_costs(sheet: Sheet, costs: pd.DataFrame | None) -> Sheet:

@@ -9,73 +9,36 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from evaluation.folders import FROST, FROST_PREDICTION, REPORT, PathLike, start_folder
-from evaluation.frost import flags
 from evaluation.frost.cycles import END_OF_RUN
 from evaluation.frost.designs import FrostComparison
 from evaluation.frost.measuring import FrostEvaluation
 from evaluation.frost.overlay import FrostOverlay
-from evaluation.frost.prediction import UNVALIDATED, FrostPrediction
-from evaluation.model import Model
-from evaluation.remarks import methods
-from evaluation.report import frost_tables as show
-from evaluation.report.frost_tables import HOURS
-from evaluation.report.page import COLOURS, Figures, figure_style, write_page
+from evaluation.frost.prediction import FrostPrediction
+from evaluation.report import frost_sheet as show
+from evaluation.report.page import COLOURS, figure_style, write_page
 from evaluation.report.provenance import methods_section
-from evaluation.report.quantities import Shown, results_table
-from evaluation.report.study import (
-    Section,
-    draw,
-    flag_meanings,
-    legend,
-    panels,
-    save_tables,
-)
+from evaluation.report.quantities import Shown
+from evaluation.report.sheet import HOURS, Sheet
+from evaluation.report.sheet_figures import draw, legend, panels
+from evaluation.report.sheet_page import save_tables, sheet_section, write_sheet
 from evaluation.results import stacked
 
 
 @figure_style()
 def write_frost_prediction(comparison: FrostComparison, folder: PathLike) -> Path:
-    """Write the tables `designs`, `prediction` and `rows`, their figures and `report.html`."""
+    """Write the tables `prediction`, `rows` and `designs`, their figures and `report.html`."""
     named = list(zip(comparison.summary["design"], comparison.predictions, strict=True))
-    first = comparison.predictions[0]
-    air = first.model.outside.name
-    tables = {
-        "designs": comparison.summary,
-        "prediction": stacked(each.series.assign(design=name) for name, each in named),
-        "rows": stacked(each.rows.assign(design=name) for name, each in named),
-    }
-    cases = [{"design": name, **asdict(each.case)} for name, each in named]
-    about = {"cases": cases, "remarks": comparison.remarks, "rig": first.rig.text}
-    folder = start_folder(folder, FROST_PREDICTION, about)
-    save_tables(folder, FROST_PREDICTION, tables)
-    figures = Figures(folder / "figures", simulated=False)
     caption = "The whole coil. Layer, surface and blocked area are those of the worst row."
-    overall = Section(
-        lead=[show.conditions(first), *(show.verdict(first) if len(named) == 1 else ())],
-        warnings=[UNVALIDATED],
-        tables=[results_table(comparison.summary, show.design_columns(air))],
-        figures=[
-            figures.add("prediction", _designs_figure(named), f"{caption} A dot marks a defrost.")
-        ],
-        flags=flag_meanings([comparison.summary], flags.explain),
-        remarks=[remark for remark in comparison.remarks if remark != UNVALIDATED],
-    )
-    by_row = [
-        Section(
-            f"Row by row: {name}",
-            lead=show.verdict(each) if len(named) > 1 else (),
-            tables=[results_table(show.last_rows(each), show.row_columns(air))],
-            figures=[figures.add(f"rows-{number}", _rows_figure(each), "Row 1 meets the air.")]
-            if each.frosts
-            else (),
-        )
-        for number, (name, each) in enumerate(named, 1)
+    drawn = [("prediction", _designs_figure(named), f"{caption} A dot marks a defrost.")]
+    drawn += [
+        (f"rows-{number}", _rows_figure(each), "Row 1 meets the air.")
+        for number, each in enumerate(comparison.predictions, 1)
+        if each.frosts
     ]
-    used = [method for each in comparison.predictions for method in each.methods]
-    sections = [each.html() for each in (overall, *by_row)]
-    sections.append(methods_section(used, rigs=[first.rig]))
-    title = f"Predicted frost: {first.rig.name}"
-    return write_page(folder / REPORT, title, sections, simulated=False)
+    sheet, rig = show.prediction_sheet(comparison), comparison.predictions[0].rig
+    cases = [{"design": name, **asdict(each.case)} for name, each in named]
+    about = {"cases": cases, "rig": rig.text}
+    return write_sheet(sheet, drawn, folder, FROST_PREDICTION, about=about, rigs=[rig])
 
 
 def _designs_figure(named: Sequence[tuple[str, FrostPrediction]]) -> Figure:
@@ -126,38 +89,24 @@ def write_frost(
     ]
     folder = start_folder(folder, FROST, {"inputs": inputs})
     save_tables(folder, FROST, tables)
-    simulated = any(run.source.simulated for run, _ in runs)
-    figures = Figures(folder / "figures", simulated)
+    sheets = [show.run_sheet(each) for each in overlays]
+    sections = [sheet_section(Sheet("", [], [], warnings=problems), (), folder)]
     caption = "Bands are twice the standard uncertainty. Defrosts are grey."
-    sections = [Section(warnings=problems).html()]
-    for number, (run, over) in enumerate(runs, 1):
-        section = Section(
-            run.source.name,
-            lead=[show.headline(run)],
-            tables=[results_table(run.cycles, show.cycle_columns(run.air))],
-            figures=[figures.add(f"frost-{number}", _run_figure(run, over), caption)],
-            flags=flag_meanings([run.series, over.series], flags.explain),
-            remarks=[
-                "± is the standard uncertainty. The table's changes are those at a cycle's end.",
-                *(*run.remarks, *over.remarks),
-            ],
-        )
-        sections.append(section.html())
-    used = [method for run, _ in runs for method in methods(Model.of(run.rig))]
-    used += [m for _, over in runs for each in over.predictions.values() for m in each.methods]
-    rigs = [run.rig for run, _ in runs]
+    for number, (sheet, (run, over)) in enumerate(zip(sheets, runs, strict=True), 1):
+        drawn = [(f"frost-{number}", _run_figure(run, over), caption)]
+        sections.append(sheet_section(sheet, drawn, folder, sheet.title))
+    used, rigs = [each for sheet in sheets for each in sheet.methods], [run.rig for run, _ in runs]
     sections.append(methods_section(used, [run.source for run, _ in runs], rigs))
     title = f"Frost: {', '.join(dict.fromkeys(rig.name for rig in rigs))}"
+    simulated = any(sheet.simulated for sheet in sheets)
     return write_page(folder / REPORT, title, sections, simulated=simulated)
 
 
 def _run_figure(run: FrostEvaluation, overlay: FrostOverlay) -> Figure:
     series = run.series
-    resistance = Shown("r_frost_total", "R of frost", "K/kW", 1e3)
-    wanted = (
-        *(show.SENSIBLE, show.LATENT, show.MASS, show.FALL),
-        *(show.RESISTANCE if "r_frost" in series else resistance, show.drop(run.air)),
-    )
+    total = Shown("r_frost_total", "R of frost", "K/kW", 1e3)
+    resistance = show.RESISTANCE if "r_frost" in series else total
+    wanted = (show.SENSIBLE, show.LATENT, show.MASS, show.FALL, resistance, show.drop(run.air))
     quantities = [each for each in wanted if each.key in series]
     figure, places = panels(quantities, HOURS, across=2)
     figure.set_figwidth(10.5)

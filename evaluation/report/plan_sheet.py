@@ -5,27 +5,28 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from evaluation.prediction.cautions import explain
+from evaluation.prediction.conditions import column_of
 from evaluation.prediction.design import CurveError
 from evaluation.prediction.planning import Plan
 from evaluation.prediction.survey import REPEATABILITY
+from evaluation.remarks import methods
 from evaluation.report import wording
+from evaluation.report.prediction_quantities import FlowUnits, exchanger_quantities, metered_column
 from evaluation.report.quantities import Shown, results_table
-from evaluation.report.sheet import (
-    Part,
-    Sheet,
-    briefly,
-    exchanger_quantities,
-    flag_sentences,
-    listed,
-)
+from evaluation.report.sheet import Part, Sheet, briefly, flag_meanings, listed
 from evaluation.report.summary import symbol
 from evaluation.report.tables import Column, Table
 
 
-def map_axes(plan: Plan) -> tuple[Shown, Shown]:
-    """The outside flow and the inside one, in the terms in which the map steps through them."""
-    quantities = exchanger_quantities(plan.model)
-    return quantities[plan.flows[0]], quantities[plan.flows[1]]
+def map_axes(plan: Plan, units: FlowUnits) -> list[Shown]:
+    """The two flows. Unless asked for otherwise, a mass or volume flow is as its meter shows it."""
+    model, keys = plan.model, []
+    asked = [column_of(model, field) for field in units]
+    for side, key in zip(model.sides, plan.flows, strict=True):
+        stays = key in asked or key == f"w_{side.name}"
+        keys.append(key if stays else metered_column(model, side) or key)
+    return [exchanger_quantities(model, units)[key] for key in keys]
 
 
 def map_of(plan: Plan, column: str) -> np.ndarray:
@@ -34,7 +35,7 @@ def map_of(plan: Plan, column: str) -> np.ndarray:
     return plan.map[column].to_numpy().reshape(rows, -1)
 
 
-def plan_sheet(plan: Plan) -> Sheet:
+def plan_sheet(plan: Plan, units: FlowUnits) -> Sheet:
     model, name = plan.model, symbol(plan.result)
     spread = plan.map["relative_u"]
     source, share = plan.budget.index[0], plan.budget.iloc[0]
@@ -46,11 +47,17 @@ def plan_sheet(plan: Plan) -> Sheet:
     )
     return Sheet(
         f"Test plan: {model.rig.name}",
-        lead,
-        [_map_part(plan, name), _budget_part(plan), _gains_part(plan, name), _points_part(plan)],
-        flag_sentences(plan.points),
-        plan.remarks,
-        {"plan": _worksheet(plan), "map": plan.map},
+        [lead],
+        [
+            _map_part(plan, name, units),
+            _budget_part(plan),
+            *[_gains_part(plan, name)] * bool(plan.improvements),
+            _points_part(plan, units),
+        ],
+        flags=flag_meanings(plan.points, explain, "points"),
+        remarks=plan.remarks,
+        files={"plan": _worksheet(plan), "map": plan.map},
+        methods=methods(model),
     )
 
 
@@ -60,8 +67,8 @@ def _worksheet(plan: Plan) -> pd.DataFrame:
     return pd.concat([plan.points[["point"]], settings, plan.points.drop(columns="point")], axis=1)
 
 
-def _map_part(plan: Plan, name: str) -> Part:
-    outer, inner = map_axes(plan)
+def _map_part(plan: Plan, name: str, units: FlowUnits) -> Part:
+    outer, inner = map_axes(plan, units)
     rows, columns = slice(None, None, 6), slice(None, None, 4)
     down = outer.gain * map_of(plan, outer.key)[rows, 0]
     across = inner.gain * map_of(plan, inner.key)[0, columns]
@@ -73,7 +80,7 @@ def _map_part(plan: Plan, name: str) -> Part:
         )
     held = [
         each
-        for key, each in exchanger_quantities(plan.model).items()
+        for key, each in exchanger_quantities(plan.model, units).items()
         if key in plan.map and (key.endswith("_in") or key == "ice_fraction")
     ]
     worst = plan.map[f"max_{plan.result}"] / plan.map[plan.result]
@@ -111,9 +118,10 @@ def _gains_part(plan: Plan, name: str) -> Part:
     return Part(f"What would cut the uncertainty of {name}", briefly(Table(columns)))
 
 
-def _points_part(plan: Plan) -> Part:
-    quantities, inside = exchanger_quantities(plan.model), plan.model.inside.name
-    keys = (f"t_{inside}_in", "ice_fraction", *plan.flows, f"re_{inside}", "q", plan.result)
+def _points_part(plan: Plan, units: FlowUnits) -> Part:
+    quantities, inside = exchanger_quantities(plan.model, units), plan.model.inside.name
+    flows = [each.key for each in map_axes(plan, units)]
+    keys = (f"t_{inside}_in", "ice_fraction", *flows, f"re_{inside}", "q", plan.result)
     shown = [Shown("point", "Point"), *(quantities[key] for key in keys)]
     shown = [replace(each, digits=3) if each.key == "ice_fraction" else each for each in shown]
     error = plan.curve_error

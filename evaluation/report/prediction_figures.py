@@ -1,11 +1,12 @@
 """The figures of ratings, plans, comparisons and property tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.colors import BoundaryNorm
+from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
 
 from evaluation.prediction.campaigns import CampaignComparison
@@ -17,29 +18,16 @@ from evaluation.report.comparison_sheet import INDICES
 from evaluation.report.page import COLOURS, MARKERS, plain
 from evaluation.report.plan_sheet import map_axes, map_of
 from evaluation.report.point_figures import HALF_WIDTH, Series, conductance_figure, log_axis
+from evaluation.report.prediction_quantities import FlowUnits, exchanger_quantities
 from evaluation.report.quantities import Shown
 from evaluation.report.rating_sheet import CURVE, PROPERTIES
-from evaluation.report.sheet import exchanger_quantities
+from evaluation.report.sheet_figures import grid, legend, panels
+from evaluation.report.sheet_page import Drawn
 from evaluation.report.summary import symbol
-
-#: A figure's name as a file, the figure, and its caption.
-Drawn = Iterator[tuple[str, Figure, str]]
 
 _MOST_MARKED = 40
 _HOLLOW = "Hollow points are flagged."
-_LEVELS = (0, 0.2, 0.5, 1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 100)  # %
-
-
-def _panels(count: int, columns: int = 3) -> tuple[Figure, list[Axes]]:
-    rows = -(-count // columns)
-    figure = Figure((3.5 * min(count, columns), 2.7 * rows + 0.4))
-    return figure, [figure.add_subplot(rows, min(count, columns), n + 1) for n in range(count)]
-
-
-def _legend(figure: Figure, axes: Axes) -> None:
-    handles, labels = axes.get_legend_handles_labels()
-    if len(labels) > 1:
-        figure.legend(handles, labels, loc="outside lower center", ncols=min(len(labels), 3))
+_LEVELS = np.array([0, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 4, 5, 7, 10, 15, 20, 30, 50, 100])  # %
 
 
 def sweep(points: pd.DataFrame, x: Shown, ys: Sequence[Shown], others: Sequence[Shown]) -> Figure:
@@ -54,12 +42,11 @@ def sweep(points: pd.DataFrame, x: Shown, ys: Sequence[Shown], others: Sequence[
     names = list(lines)
     kept = np.unique(np.linspace(0, len(names) - 1, len(COLOURS)).round().astype(int))
     lines = {"": points} if scattered else {names[each]: lines[names[each]] for each in kept}
-    figure, panels = _panels(len(ys), 2 if len(ys) == 4 else 3)
-    for axes, y in zip(panels, ys, strict=True):
-        axes.set(xlabel=plain(x.label), ylabel=plain(y.label))
+    figure, places = panels(ys, x, 2 if len(ys) == 4 else 3)
+    for axes, y in zip(places, ys, strict=True):
         for index, (label, rows) in enumerate(lines.items()):
             _line(axes, rows.sort_values(x.key), x, y, index, label, joined=not scattered)
-    _legend(figure, panels[0])
+    legend(figure)
     return figure
 
 
@@ -79,14 +66,16 @@ def _by_steps(points: pd.DataFrame, varied: Sequence[Shown]) -> list[Shown]:
     return sorted(varied, key=lambda each: points[each.key].round(12).nunique())
 
 
-def rating_figures(prediction: Prediction) -> Drawn:
+def rating_figures(prediction: Prediction, units: FlowUnits) -> Drawn:
     points, model = prediction.points, prediction.model
-    quantities, (outside, inside) = exchanger_quantities(model), (s.name for s in model.sides)
+    quantities = exchanger_quantities(model, units)
+    outside, inside = (side.name for side in model.sides)
     if not prediction.varied:
         return
     *others, x = _by_steps(points, [quantities[key] for key in prediction.varied])
     outlet = "ice_fraction_out" if model.slurry is model.inside else f"t_{inside}_out"
-    keys = ("q", f"t_{outside}_out", outlet, f"alpha_{inside}", "k", f"dp_{inside}")
+    conductance = "k" if "k" in points else "ua"
+    keys = ("q", f"t_{outside}_out", outlet, f"alpha_{inside}", conductance, f"dp_{inside}")
     ys = [quantities[key] for key in keys if key in points]
     caption = f"The rating against {x.title}, in up to {len(COLOURS)} lines. {_HOLLOW}"
     yield "rating", sweep(points, x, ys, others), caption
@@ -117,7 +106,7 @@ def property_figures(table: PropertyTable) -> Drawn:
         )
 
 
-def comparison_figures(comparison: Comparison) -> Drawn:
+def comparison_figures(comparison: Comparison, units: FlowUnits) -> Drawn:
     storage, points, model = comparison.storage, comparison.points, comparison.model
     figure = Figure((HALF_WIDTH[0], 1 + 0.4 * len(storage)))
     axes = figure.add_subplot(xlabel="W_S1")
@@ -129,7 +118,8 @@ def comparison_figures(comparison: Comparison) -> Drawn:
     yield "storage", figure, "W_S1: the heat taken up in one kelvin, over water's."
     if not len(points):
         return
-    quantities, (outside, inside) = exchanger_quantities(model), (s.name for s in model.sides)
+    quantities = exchanger_quantities(model, units)
+    outside, inside = (side.name for side in model.sides)
     of_air = (f"t_{outside}_in", f"rh_{outside}_in", f"w_{outside}")
     others = [Shown("fluid", "Coolant")]
     others += [quantities[key] for key in of_air if points[key].round(9).nunique() > 1]
@@ -144,7 +134,7 @@ def comparison_figures(comparison: Comparison) -> Drawn:
 
 def measured_figures(comparison: CampaignComparison) -> Drawn:
     points, model = comparison.points, comparison.model
-    x = exchanger_quantities(model)[f"{'w' if model.geometry else 'flow'}_{model.inside.name}"]
+    x = exchanger_quantities(model, {})[f"{'w' if model.geometry else 'flow'}_{model.inside.name}"]
     xs, value, spread = x.gain * points[x.key], points["w_s4"], 2 * points["u_w_s4"]
     measured = Series("measured", xs, value, value - spread, value + spread)
     figure = conductance_figure([measured], x.label, "W_S4")
@@ -159,8 +149,8 @@ def measured_figures(comparison: CampaignComparison) -> Drawn:
 
 def cost_figures(costs: pd.DataFrame) -> Drawn:
     plants = list(costs.groupby("plant", sort=False)) if "plant" in costs else [("", costs)]
-    figure, panels = _panels(len(plants))
-    for axes, (plant, systems) in zip(panels, plants, strict=True):
+    figure, places = grid(len(plants))
+    for axes, (plant, systems) in zip(places, plants, strict=True):
         paybacks = systems["payback_years"][np.isfinite(systems["payback_years"])]
         years = np.array([0, min(2 * max([2.5, *paybacks]), 50)])
         for each in systems.itertuples():
@@ -175,16 +165,17 @@ def cost_figures(costs: pd.DataFrame) -> Drawn:
     )
 
 
-def plan_figures(plan: Plan) -> Drawn:
-    (outer, inner), name = map_axes(plan), symbol(plan.result)
+def plan_figures(plan: Plan, units: FlowUnits) -> Drawn:
+    (outer, inner), name = map_axes(plan, units), symbol(plan.result)
     titles = {
         "relative_u": "As the rig is",
         "relative_u_zeroed": "Thermometers zeroed",
         "relative_u_warmer": f"Inlets {plan.warming:g} K further apart",
     }
     x, y = (each.gain * map_of(plan, each.key) for each in (inner, outer))
-    figure, panels = _panels(len(titles))
-    for axes, (column, title) in zip(panels, titles.items(), strict=True):
+    figure, places = grid(len(titles))
+    levels, filled = _levels(100 * plan.map[list(titles)].to_numpy()), None
+    for axes, (column, title) in zip(places, titles.items(), strict=True):
         values = np.ma.masked_invalid(100 * map_of(plan, column))
         axes.set(title=title, xlabel=plain(inner.label), ylabel=plain(outer.label))
         if min(values.shape) == 1:
@@ -192,23 +183,34 @@ def plan_figures(plan: Plan) -> Drawn:
             axes.plot(along.ravel(), values.ravel())
             axes.set(xlabel=plain(axis.label), ylabel=f"u of {name}, %")
         elif values.count():
-            _contours(axes, x, y, values)
+            filled = _contours(axes, x, y, values, levels)
+    if filled is not None:
+        figure.colorbar(filled, ax=places, ticks=levels, format="%g", label=f"u of {name}, %")
     yield "uncertainty", figure, f"The standard uncertainty of {name} in per cent, over both flows."
     icy = "ice_fraction" in plan.points
-    y_axis = exchanger_quantities(plan.model)["ice_fraction"] if icy else outer
+    y_axis = exchanger_quantities(plan.model, units)["ice_fraction"] if icy else outer
     figure = Figure(HALF_WIDTH)
     axes = figure.add_subplot(xlabel=plain(inner.label), ylabel=plain(y_axis.label))
     for rows, style, label in ((plan.grid, "+", "even grid"), (plan.points, "o", "plan")):
         axes.plot(*(e.gain * rows[e.key] for e in (inner, y_axis)), style, label=label, alpha=0.8)
-    _legend(figure, axes)
+    legend(figure)
     caption = "The planned points." + " Some differ only in the air's velocity." * icy
     yield "points", figure, caption
 
 
-def _contours(axes: Axes, x: np.ndarray, y: np.ndarray, values: np.ma.MaskedArray) -> None:
-    norm = BoundaryNorm(_LEVELS, 256, extend="max")
-    axes.contourf(x, y, values, _LEVELS, cmap="YlOrBr", norm=norm, extend="max", alpha=0.75)
-    levels = [each for each in _LEVELS if values.min() < each < values.max()]
-    lines = axes.contour(x, y, values, levels if len(levels) > 1 else 3, colors="k", linewidths=0.5)
-    axes.clabel(lines, fmt="%g %%", fontsize=8)
+def _levels(values: np.ndarray) -> np.ndarray:
+    """The levels that enclose these values: at least two, and none above 100 %."""
+    known = values[np.isfinite(values)]
+    first = min(int(np.searchsorted(_LEVELS, known.min(), "right")) - 1, len(_LEVELS) - 2)
+    return _LEVELS[first : max(int(np.searchsorted(_LEVELS, known.max())), first + 1) + 1]
+
+
+def _contours(
+    axes: Axes, x: np.ndarray, y: np.ndarray, values: np.ma.MaskedArray, levels: np.ndarray
+) -> ContourSet:
+    """A colour bar tells the levels. Labels on the lines would overprint where α jumps."""
+    colours = colormaps["YlOrBr"](np.linspace(0.03, 0.95, len(levels)))
+    filled = axes.contourf(x, y, values, levels, colors=colours, extend="max")
+    axes.contour(filled, colors="k", linewidths=0.4)
     axes.grid(visible=False)
+    return filled

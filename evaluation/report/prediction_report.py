@@ -1,13 +1,12 @@
-"""A folder for a rating, a plan, a comparison or a property table: CSV files, figures, a page."""
+"""The results folders of a rating, a plan, a comparison and a property table."""
 
-from collections.abc import Iterable
 from itertools import chain
 from pathlib import Path
 
 import pandas as pd
 
 from evaluation import folders
-from evaluation.folders import REPORT, PathLike, start_folder, versions
+from evaluation.folders import PathLike
 from evaluation.prediction.campaigns import CampaignComparison
 from evaluation.prediction.comparing import Comparison
 from evaluation.prediction.planning import Plan
@@ -15,55 +14,47 @@ from evaluation.prediction.property_tables import PropertyTable
 from evaluation.prediction.rating import Prediction
 from evaluation.report import prediction_figures as draw
 from evaluation.report.comparison_sheet import comparison_sheet, costs_sheet, measured_sheet
-from evaluation.report.page import Figures, figure_style, html_table, render, write_page
+from evaluation.report.page import figure_style
 from evaluation.report.plan_sheet import plan_sheet
+from evaluation.report.prediction_quantities import FlowUnits
 from evaluation.report.rating_sheet import properties_sheet, rating_sheet
 from evaluation.report.sheet import Sheet
-from evaluation.results import write_csv
+from evaluation.report.sheet_page import Drawn, write_sheet
 from rigs import InputError
 
 Calculated = Prediction | Plan | Comparison | CampaignComparison | PropertyTable | None
-_KINDS: dict[type, folders.Kind] = {
-    Prediction: folders.RATING,
-    Plan: folders.PLAN,
-    PropertyTable: folders.PROPERTIES,
-}
 
 
-def _contents(result: Calculated, costs: pd.DataFrame | None) -> tuple[Sheet, Iterable[tuple]]:
+def _contents(
+    result: Calculated, costs: pd.DataFrame | None, units: FlowUnits
+) -> tuple[folders.Kind, Sheet, Drawn]:
     of_costs = () if costs is None else draw.cost_figures(costs)
     match result:
         case Prediction():
-            return rating_sheet(result), draw.rating_figures(result)
+            return folders.RATING, rating_sheet(result, units), draw.rating_figures(result, units)
         case Plan():
-            return plan_sheet(result), draw.plan_figures(result)
+            return folders.PLAN, plan_sheet(result, units), draw.plan_figures(result, units)
         case PropertyTable():
-            return properties_sheet(result), draw.property_figures(result)
+            return folders.PROPERTIES, properties_sheet(result), draw.property_figures(result)
         case Comparison():
-            return comparison_sheet(result, costs), chain(draw.comparison_figures(result), of_costs)
+            drawn = chain(draw.comparison_figures(result, units), of_costs)
+            return folders.COMPARISON, comparison_sheet(result, costs, units), drawn
         case CampaignComparison():
-            return measured_sheet(result, costs), chain(draw.measured_figures(result), of_costs)
+            drawn = chain(draw.measured_figures(result), of_costs)
+            return folders.COMPARISON, measured_sheet(result, costs), drawn
     if costs is None:
         raise InputError("There is nothing to write. Give a result, or a table of costs.")
-    return costs_sheet(costs), of_costs
+    return folders.COMPARISON, costs_sheet(costs), of_costs
 
 
 @figure_style()
 def write_prediction(
-    result: Calculated, folder: PathLike, costs: pd.DataFrame | None = None
+    result: Calculated,
+    folder: PathLike,
+    costs: pd.DataFrame | None = None,
+    units: FlowUnits | None = None,
 ) -> Path:
-    """Write the tables as CSV, `figures/` and `report.html`. `costs` go with a comparison."""
-    sheet, drawn = _contents(result, costs)
-    about = {"simulated": sheet.simulated, "remarks": list(sheet.remarks)}
-    folder = start_folder(folder, _KINDS.get(type(result), folders.COMPARISON), about)
-    for name, table in sheet.files.items():
-        write_csv(table, folder / f"{name}.csv")
-    figures = Figures(folder / "figures", sheet.simulated)
-    section = render(
-        "sheet.html",
-        sheet=sheet,
-        figures=[figures.add(*each) for each in drawn],
-        parts=[(part, part.table and html_table(part.table)) for part in sheet.parts],
-        versions=versions(),
-    )
-    return write_page(folder / REPORT, sheet.title, [section], simulated=sheet.simulated)
+    """Write the tables, `figures/` and `report.html`. `costs` go with a comparison."""
+    kind, sheet, drawn = _contents(result, costs, units or {})
+    rigs = [] if result is None or isinstance(result, PropertyTable) else [result.model.rig]
+    return write_sheet(sheet, drawn, folder, kind, rigs=rigs)

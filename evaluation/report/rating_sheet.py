@@ -4,22 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from evaluation.prediction.cautions import explain
 from evaluation.prediction.conditions import degrees
 from evaluation.prediction.property_tables import PropertyTable
 from evaluation.prediction.rating import Prediction
+from evaluation.report.prediction_quantities import FlowUnits, exchanger_quantities
 from evaluation.report.quantities import Shown, results_table
-from evaluation.report.sheet import (
-    Part,
-    Sheet,
-    by_key,
-    exchanger_quantities,
-    flag_sentences,
-    in_every_row,
-    rows_part,
-)
+from evaluation.report.sheet import Part, Sheet, by_key, flag_meanings, in_every_row, rows_part
 
 
-def rating_sheet(prediction: Prediction) -> Sheet:
+def rating_sheet(prediction: Prediction, units: FlowUnits) -> Sheet:
     model, points = prediction.model, prediction.points
     outside, inside = (side.name for side in model.sides)
     brief = {
@@ -29,7 +23,7 @@ def rating_sheet(prediction: Prediction) -> Sheet:
     occasional = ("deposit_rate", "melted_share", "alpha_melted")
     shown = [
         replace(each, brief=key in brief)
-        for key, each in exchanger_quantities(model).items()
+        for key, each in exchanger_quantities(model, units).items()
         if key in points and (key not in occasional or (points[key] > 0).any())
     ]
     lead = f"{model.name} with {model.inside.stream.fluid}. Property set: {model.rig.properties}."
@@ -44,11 +38,12 @@ def rating_sheet(prediction: Prediction) -> Sheet:
     parts = [replace(part, text=[*part.text, *in_every_row(points, held)])]
     return Sheet(
         f"Rating: {model.rig.name}",
-        lead,
+        [lead],
         parts,
-        flag_sentences(points),
-        prediction.remarks,
-        {"rating": points},
+        flags=flag_meanings(points, explain, "points"),
+        remarks=prediction.remarks,
+        files={"rating": points},
+        methods=[*(side.validity for side in model.sides), *prediction.methods],
     )
 
 
@@ -81,10 +76,8 @@ def properties_sheet(table: PropertyTable) -> Sheet:
     lead = f"{table.validity.name}. Property set: {table.properties}; {table.validity.source}."
     if np.isfinite(table.freezing_point):
         lead += f" Freezing point: {degrees(table.freezing_point)}."
-    parts, files = (
-        [rows_part("", table.points, [*PROPERTIES.values()])],
-        {"properties": table.points},
-    )
+    parts = [rows_part("", table.points, [*PROPERTIES.values()])]
+    files = {"properties": table.points}
     if table.fluid.kind == "air":
         said = (
             "RH is over water, also below 0 °C, where the dew point is the frost point. c_p is per "
@@ -96,5 +89,12 @@ def properties_sheet(table: PropertyTable) -> Sheet:
         every_five = table.freezing_curve[1::2]
         parts.append(Part(heading, results_table(every_five, CURVE)))
         files["freezing-curve"] = table.freezing_curve
-    title = f"Properties: {table.validity.name}"
-    return Sheet(title, lead, parts, flag_sentences(table.points), table.remarks, files)
+    return Sheet(
+        f"Properties: {table.validity.name}",
+        [lead],
+        parts,
+        flags=flag_meanings(table.points, explain, "rows"),
+        remarks=table.remarks,
+        files=files,
+        methods=[table.validity],
+    )

@@ -1,44 +1,60 @@
 """What a calculator has to say, in one form for the terminal and the page."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from evaluation.model import Model
-from evaluation.prediction.cautions import explain
 from evaluation.report.quantities import Shown, raised_flags, results_table, single_result_table
 from evaluation.report.tables import Table
+from evaluation.validity import Validity
 
 MOST_ROWS = 200
-ALPHA_UNIT = "W/(m² K)"
+HOURS = Shown("elapsed", "Time", "h", 1 / 3600, 3)
 
 
 @dataclass(frozen=True)
 class Part:
-    """A table under a heading, and sentences on it."""
+    """A table under a heading, and sentences on it. A terminal shows only the `brief` parts.
+
+    `figure` names the figure that a page shows here, and not at its top.
+    """
 
     heading: str
     table: Table | None = None
     text: Sequence[str] = ()
+    figure: str = ""
+    brief: bool = True
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """`flags` are sentences on those raised. `files` are tables in SI, the main one first."""
+    """`flags` are those raised, with their meanings. `files` are tables in SI, the main one first.
+
+    `warnings` are those of the `remarks` that a page puts at its top.
+    """
 
     title: str
-    lead: str
+    lead: Sequence[str]
     parts: Sequence[Part]
-    flags: Sequence[str] = ()
+    flags: Mapping[str, str] = field(default_factory=dict)
     remarks: Sequence[str] = ()
     files: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    methods: Sequence[Validity] = ()
+    warnings: Sequence[str] = ()
     simulated: bool = False
 
 
 def briefly(table: Table) -> Table:
     """The table with every column marked as fit for a terminal."""
     return replace(table, columns=[replace(each, brief=True) for each in table.columns])
+
+
+def wide_table(results: pd.DataFrame, shown: Sequence[Shown]) -> Table:
+    """A table that leaves a terminal no room for its flags, which are counted below it anyway."""
+    table = results_table(results, shown)
+    columns = [replace(each, brief=each.brief and each.title != "Flags") for each in table.columns]
+    return replace(table, columns=columns)
 
 
 def rows_part(heading: str, results: pd.DataFrame, shown: Sequence[Shown]) -> Part:
@@ -60,51 +76,16 @@ def in_every_row(results: pd.DataFrame, held: Sequence[Shown]) -> list[str]:
     return [f"In every row: {listed(results, held)}."] if held else []
 
 
-def flag_sentences(*tables: pd.DataFrame) -> list[str]:
-    raised = dict.fromkeys(flag for each in tables for flag in raised_flags(each))
-    return [f"{flag}: {explain(flag)}" for flag in raised]
+def flag_meanings(
+    results: pd.DataFrame, explain: Callable[[str], str], rows: str
+) -> dict[str, str]:
+    """What each raised flag means. Its key also says how many of the `rows` have it."""
+    total = len(results)
+    return {
+        f"{flag} ({count} of {total} {rows})" if total > 1 else flag: explain(flag)
+        for flag, count in raised_flags(results).items()
+    }
 
 
 def by_key(shown: Iterable[Shown]) -> dict[str, Shown]:
     return {each.key: each for each in shown}
-
-
-def exchanger_quantities(model: Model) -> dict[str, Shown]:
-    """By its key, how each column of a prediction for this rig is shown."""
-    shown: list[Shown] = []
-    for side in model.sides:
-        name = side.name
-        unit, gain = ("l/s", 1e3) if side.fluid else ("m³/s", 1.0)
-        shown += [
-            Shown(f"t_{name}_in", f"t {name} in", "°C"),
-            Shown(f"rh_{name}_in", "RH in", "%", 100, 3),
-            Shown(f"p_{name}", f"p {name}", "hPa", 0.01),
-            *[Shown("ice_fraction", "Ice in", "%", 100)] * (side is (model.slurry or model.inside)),
-            Shown(f"flow_{name}", f"Flow {name}", unit, gain, 3),
-            Shown(f"m_{name}", f"m {name}", "kg/s"),
-            Shown(f"w_{name}", f"w {name}", "m/s", digits=3),
-        ]
-    outside, inside = (side.name for side in model.sides)
-    return by_key(
-        [
-            *shown,
-            Shown("q", "Duty", "W"),
-            Shown(f"t_{outside}_out", f"t {outside} out", "°C"),
-            Shown(f"rh_{outside}_out", "RH out", "%", 100, 3),
-            Shown("deposit_rate", "Water or frost", "kg/h", 3600, 3),
-            Shown(f"t_{inside}_out", f"t {inside} out", "°C"),
-            Shown("ice_fraction_out", "Ice out", "%", 100),
-            Shown("melted_share", "Area with no ice", "%", 100, 3),
-            Shown("lmtd", "LMTD", "K"),
-            Shown("ua", "UA", "W/K"),
-            Shown("k", "k", ALPHA_UNIT),
-            Shown("t_wall", "t wall", "°C", digits=3),
-            Shown(f"alpha_{outside}", f"α {outside}", ALPHA_UNIT),
-            Shown("fin_efficiency", "Fin efficiency", digits=3),
-            Shown(f"re_{inside}", f"Re {inside}"),
-            Shown(f"alpha_{inside}", f"α {inside}", ALPHA_UNIT),
-            Shown("alpha_melted", "α with no ice", ALPHA_UNIT),
-            Shown(f"dp_{inside}", "Δp", "kPa", 1e-3, 3),
-            Shown("pumping_power", "Pumping", "W", digits=3),
-        ]
-    )

@@ -7,29 +7,18 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from evaluation.evaluating import Source
-from evaluation.folders import CRYO, REPORT, RINK, PathLike, start_folder
+from evaluation.folders import CRYO, RINK, PathLike
 from evaluation.properties import air
-from evaluation.report import surface_tables as show
-from evaluation.report.frost_tables import HOURS
-from evaluation.report.page import Figures, figure_style, write_page
-from evaluation.report.provenance import methods_section
-from evaluation.report.quantities import Shown, results_table
-from evaluation.report.study import (
-    Section,
-    draw,
-    flag_meanings,
-    legend,
-    panels,
-    save_tables,
-)
-from evaluation.surfaces import cryo, given, rink
-from evaluation.surfaces.rink_run import rink_means
-
-_MOST_LISTED = 200
+from evaluation.report import surface_sheet as show
+from evaluation.report.page import figure_style
+from evaluation.report.quantities import Shown
+from evaluation.report.sheet import HOURS, by_key
+from evaluation.report.sheet_figures import draw, legend, panels
+from evaluation.report.sheet_page import Drawn, write_sheet
+from evaluation.surfaces import cryo, rink
 
 
 def _methods_figure(
@@ -59,84 +48,54 @@ def _sweep_figure(table: pd.DataFrame, x: Shown) -> Figure:
     return figure
 
 
-def _sweeps(point: pd.Series, figures: Figures) -> tuple[pd.DataFrame, list[Markup]]:
+def _sweeps(point: pd.Series) -> tuple[pd.DataFrame, Drawn]:
     held = {each.key: point[each.key] for each in show.INPUTS if each.key != "field_length"}
-    sweeps, drawn = rink.rink_sweeps(**held), []
-    inputs = {each.key: each for each in show.INPUTS}
-    for x in map(inputs.__getitem__, sweeps):
-        others = (each for each in show.INPUTS[:5] if each is not x)
-        words = ", ".join(f"{e.title} {e.gain * held[e.key]:.3g} {e.unit}" for e in others)
+    sweeps, inputs, drawn = rink.rink_sweeps(**held), by_key(show.INPUTS), []
+    for name, table in sweeps.items():
+        others = (inputs[key] for key in held if key != name)
+        words = ", ".join(f"{e.title} {e.gain * held[e.key]:.4g} {e.unit}" for e in others)
         caption = f"The frozen-surface method. Held: {words.replace('-', '−')}."
-        drawn.append(figures.add(f"sweep-{x.key}", _sweep_figure(sweeps[x.key], x), caption))
+        drawn.append((f"sweep-{name}", _sweep_figure(table, inputs[name]), caption))
     return pd.concat([table.assign(swept=name) for name, table in sweeps.items()]), drawn
 
 
 @figure_style()
-def write_rink(results: pd.DataFrame, folder: PathLike, source: Source | None = None) -> Path:
+def write_rink(
+    results: pd.DataFrame,
+    folder: PathLike,
+    source: Source | None = None,
+    remarks: Sequence[str] = (),
+) -> Path:
     """Write the table `rink` and `report.html`.
 
     The load over a run is drawn against time. Any other gets the table `sweeps` and the paper's
     four figures, about the median of its inputs.
     """
-    simulated = bool(source and source.simulated)
-    folder = start_folder(folder, RINK, {"input": source and vars(source)})
-    figures, sweeps = Figures(folder / "figures", simulated), pd.DataFrame()
+    sheet = show.rink_sheet(results, source, remarks)
+    drawn: Drawn
     if "elapsed" in results:
-        quantities = [
-            show.DRY,
-            show.WET,
-            show.DEPOSIT,
-            show.LOAD if "load" in results else show.TOTAL,
-        ]
+        total = show.LOAD if "load" in results else show.TOTAL
+        quantities = (show.DRY, show.WET, show.DEPOSIT, total)
         figure = _methods_figure(results, HOURS, quantities, show.RINK_METHODS)
-        drawn = [figures.add("rink", figure, "The load over the run. The table has its means.")]
-        tables = [
-            results_table(show.by_method(rink_means(results), show.RINK_METHODS), show.BY_METHOD)
-        ]
+        drawn = [("rink", figure, "The load over the run. The table has its means.")]
     else:
-        sweeps, drawn = _sweeps(results.median(numeric_only=True), figures)
-        tables = [results_table(results.head(_MOST_LISTED), show.rink_columns(results))]
-        if len(results) == 1:
-            methods = show.by_method(results.iloc[0], show.RINK_METHODS)
-            tables = [
-                results_table(results, (*show.INPUTS, *show.FACTORS)),
-                results_table(methods, show.BY_METHOD),
-            ]
-    stored = {"rink": results.assign(simulated=simulated) if source else results, "sweeps": sweeps}
-    save_tables(folder, RINK, stored)
-    body = Section(tables=tables, figures=drawn, flags=flag_meanings([results], given.explain))
-    inputs = [source] if source else []
-    sections = [body.html(), methods_section((rink.FROZEN_SURFACE, rink.ARENA_RULES), inputs)]
-    return write_page(folder / REPORT, "Load on ice", sections, simulated=simulated)
+        sweeps, drawn = _sweeps(results.median(numeric_only=True))
+        sheet = replace(sheet, files={**sheet.files, "sweeps": sweeps})
+    about, sources = {"input": source and vars(source)}, [source] if source else []
+    return write_sheet(sheet, drawn, folder, RINK, about=about, sources=sources)
 
 
 @figure_style()
 def write_cryo(wall: cryo.CryoWall, folder: PathLike) -> Path:
     """Write the tables `local` and `mean`, their figure and `report.html`."""
-    folder = start_folder(folder, CRYO, {"remarks": wall.remarks})
-    save_tables(folder, CRYO, {"local": wall.local, "mean": wall.mean})
     quantities = (*show.NUMBERS, show.ALPHA, show.DRY, show.WET, show.DEPOSIT)
     figure = _methods_figure(wall.local, show.DEPTH, quantities, show.CRYO_METHODS)
-    beyond = wall.local["z"][wall.local["flags"].str.contains("not_laminar")]
-    for axes in figure.axes if len(beyond) else ():
-        axes.axvspan(beyond.min(), beyond.max(), color="#dddddd", lw=0, zorder=0)
-    caption = "Local values." + " The flow is no longer laminar in the grey part." * bool(
-        len(beyond)
+    caption, beyond = (
+        "Local values.",
+        wall.local["z"][wall.local["flags"].str.contains("not_laminar")],
     )
-    means = show.by_method(wall.mean.iloc[0], show.CRYO_METHODS)
-    body = Section(
-        lead=[
-            show.wall_conditions(wall),
-            "The first table has the means, the second the local values.",
-        ],
-        warnings=[cryo.SHERWOOD],
-        tables=[
-            results_table(means, (show.METHOD, *show.NUMBERS, *show.FLUXES)),
-            results_table(*show.wall_columns(wall.local)),
-        ],
-        figures=[Figures(folder / "figures", simulated=False).add("cryo", figure, caption)],
-        flags=flag_meanings([wall.mean], given.explain),
-        remarks=[remark for remark in wall.remarks if remark != cryo.SHERWOOD],
-    )
-    sections = [body.html(), methods_section((cryo.BARRON_HAN, cryo.WHITEHURST))]
-    return write_page(folder / REPORT, "A cryogenic wall", sections, simulated=False)
+    if len(beyond):
+        caption += " The flow is no longer laminar in the grey part."
+        for axes in figure.axes:
+            axes.axvspan(beyond.min(), beyond.max(), color="#dddddd", lw=0, zorder=0)
+    return write_sheet(show.cryo_sheet(wall), [("cryo", figure, caption)], folder, CRYO)

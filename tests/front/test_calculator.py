@@ -4,8 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from coldrig.calculator import combinations, option, print_results
+from coldrig.calculator import Output, columns_of, combinations, option
+from evaluation.flags import explain
+from evaluation.folders import RATING
 from evaluation.report.quantities import Shown
+from evaluation.report.sheet import Sheet, flag_meanings, rows_part
 from rigs import InputError, units
 
 
@@ -54,12 +57,14 @@ def test_combinations():
 
 def test_json_is_in_si_with_null_for_what_is_missing(capsys):
     results = pd.DataFrame({"q": [1500.0, np.nan], "flags": ["", "not_computable"]})
-    shown = [Shown("q", "Duty", "kW", 1e-3)]
-    print_results(results, shown, as_json=True)
+    parts = [rows_part("", results, [Shown("q", "Duty", "kW", 1e-3)])]
+    sheet = Sheet("", [], parts, flag_meanings(results, explain, "points"), ["α"])
+    as_json, as_text = (Output(None, each, RATING) for each in (True, False))
+    as_json.show(sheet, columns_of(results), pytest.fail)
     assert json.loads(capsys.readouterr().out)["q"] == [1500, None]
-    print_results(results[:1], shown, as_json=True, remarks=["α"])
+    as_json.show(sheet, columns_of(results[:1]), pytest.fail)
     assert json.loads(capsys.readouterr().out) == {"q": 1500, "flags": "", "remarks": ["α"]}
-    print_results(results, shown)
+    as_text.show(sheet, {}, pytest.fail)
     printed = capsys.readouterr().out
     assert "1.500" in printed
-    assert "not_computable (1 of 2): A value could not" in printed
+    assert "not_computable (1 of 2 points): A value could not" in printed

@@ -37,7 +37,7 @@ def test_rate_prints_the_worked_point(cli):
 def test_ranges_give_a_table_and_a_plot(cli, tmp_path):
     ranges = ("--face-velocity", "2, 3 m/s", "--flow", "0.1:0.4:4 l/s", "--coolant", "glycol")
     called = cli("rate", "wo3", *ranges, "--out", tmp_path)
-    assert called.status == 0 and "transition:" in called.out
+    assert called.status == 0 and "transition (" in called.out
     table = pd.read_csv(tmp_path / "rating.csv")
     assert list(table["w_air"]) == [2] * 4 + [3] * 4 and table["q"][:4].is_monotonic_increasing
     assert (tmp_path / "figures" / "rating.png").exists()

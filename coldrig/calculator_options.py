@@ -1,4 +1,4 @@
-"""The options that `rate`, `plan` and `compare` share. `--help` imports this, so it stays light."""
+"""The options that the calculator commands share. `--help` imports this, so it stays light."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -43,7 +43,7 @@ Coolant = Annotated[
 ]
 Correlation = Annotated[
     str | None,
-    typer.Option(metavar="NAME", help="For a slurry's α: a name or a fit.json. Mika's by default."),
+    typer.Option(metavar="NAME", help="A fit.json, or a slurry correlation's name."),
 ]
 Properties = Annotated[
     str | None, typer.Option(metavar="SET", help="reference or mika2003, in place of the rig's.")

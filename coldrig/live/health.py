@@ -72,7 +72,9 @@ class Pulse:
 
 def modules(state: daq.RecorderState | None) -> list[Module]:
     def milliseconds(seconds: float | None) -> str:
-        return f"{seconds * 1e3:.0f} ms" if seconds else wording.EMPTY
+        if not seconds:
+            return wording.EMPTY
+        return f"{seconds * 1e3:.0f} ms" if seconds >= 1e-3 else "<1 ms"
 
     return [
         Module(

@@ -135,6 +135,9 @@ class History:
         if not len(shown.times):
             return shown.times, shown.low
         shown = shown.merged(seconds)
-        values = np.column_stack([np.full(len(shown.low), np.nan), shown.low, shown.high])
+        # In the line's own direction, or a fall would be drawn as a saw.
+        falls = np.diff(shown.low, prepend=np.nan) < 0
+        pairs = np.where(falls, (shown.high, shown.low), (shown.low, shown.high))
+        values = np.column_stack([np.full(len(shown.low), np.nan), *pairs])
         wanted = np.column_stack([shown.broken, ~np.isnan(shown.low), shown.high > shown.low])
         return np.repeat(shown.times, 3)[wanted.ravel()], values[wanted]

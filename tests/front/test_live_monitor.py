@@ -125,6 +125,14 @@ def test_a_long_plateau_stays_one_point_and_a_long_ramp_is_not_searched_again(sl
     )
 
 
+def test_a_thinned_fall_only_falls():
+    history, times = History(["t"], 1.0), np.arange(5000.0)
+    history.extend(pd.DataFrame({"elapsed": times, "t": -times}))
+    values = history.trace("t", 0, 5000, 100)[1]
+    assert len(values) < 250
+    assert (np.diff(values[2:]) < 0).all()
+
+
 def test_a_mark_in_the_past_reopens_settled_points(coil, tmp_path):
     rig, data = coil
     run = daq.write_run(data, rig, tmp_path / "run", simulated=True)

@@ -141,6 +141,8 @@ class Output:
             check_folder(self.out, self.kind, self.inputs)
         elif self.out.exists():  # nothing tells an earlier table from a logger's file
             raise InputError(f"--out {self.out} exists already. Name a new file, or a folder.")
+        elif file := next((each for each in self.out.parents if each.is_file()), None):
+            raise InputError(f"--out: {file} is a file, so it cannot hold {self.out.name}.")
         else:
             refuse_run(self.out.parent)
 

@@ -44,10 +44,8 @@ def _flag(name: str) -> str:
 
 
 def _values(name: str, text: str) -> Array:
-    if name in _PLAIN_NUMBERS and not re.search(r"[^\d\s.,:eE+-]", text):
-        values = option(_flag(name), f"{text} -", units.FRACTION).si  # "-" is the unit of none
-    else:
-        values = option(_flag(name), text, _RINK[name][1]).si
+    plain = name in _PLAIN_NUMBERS and re.fullmatch(rf"{units.NUMBER}((:|, ){units.NUMBER})*", text)
+    values = option(_flag(name), f"{text} -" if plain else text, _RINK[name][1]).si  # "-": no unit
     if (bounds := rink.BOUNDS[name]).broken(values).any():
         raise InputError(f'{_flag(name)}: expected a value {bounds.wanted}, not "{text}".')
     return values

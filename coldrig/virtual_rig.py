@@ -99,7 +99,7 @@ class VirtualRig:
     def _idle(self, channel: Channel, off: bool) -> float:
         """A believable reading of a channel that the forward model does not give."""
         if channel.value is not None:
-            return channel.value
+            return channel.corrected(channel.value)
         level, bath = _ordinary(channel), self.rig.simulation.isothermal
         if bath is not None and channel.kind is units.TEMPERATURE:
             level = units.to_si(channel.unit).inverse(bath)

@@ -2,7 +2,10 @@
 
 import dataclasses
 import inspect
+import io
+import json
 import re
+from contextlib import redirect_stdout
 from importlib import import_module
 from pathlib import Path
 from typing import get_args
@@ -16,6 +19,9 @@ from coldrig import VirtualRig
 from coldrig.cli import build_app
 from daq.status import STATUSES
 from evaluation import flags
+from evaluation.frost import flags as frost_flags
+from evaluation.prediction import cautions
+from evaluation.surfaces import cryo, given
 from rigs import SHIPPED, Rig, load_rig
 from rigs.modules import MODELS
 from tests.evaluation.support import GLYCOL, SLURRY, edited
@@ -89,25 +95,66 @@ def rig_keys(section=Rig, path=""):
 
 def columns():
     crossflow = edited("starter", '"counterflow"', '"crossflow"\narea = "1 m^2"')
-    wo2 = load_rig("wo2")
+    wo2, done = load_rig("wo2"), {}
     for kind, rig in (
         ("slurry", wo2),
         ("liquid", edited("wo2", SLURRY, GLYCOL)),
         ("generic", crossflow),
     ):
-        done = evaluation.evaluate(VirtualRig(rig).table(np.arange(0, 300, 10)), rig)
-        yield from (f"column points of a {kind} rig: {name}" for name in done.points)
-    frost = evaluation.predict_frost(wo2, evaluation.FrostCase(rh=0.85, duration=600))
+        done[kind] = evaluation.evaluate(VirtualRig(rig).table(np.arange(0, 300, 10)), rig)
+        yield from (f"column points of a {kind} rig: {name}" for name in done[kind].points)
+    frosting = edited(
+        *("wo2", 'rh = "45 %"', 'rh = "85 %"', "rh_in =", 'pressure_drop = "dp_coil"\nrh_in ='),
+        add='[channels.dp_coil]\nunit = "Pa"\n[simulation.frost]\ncycle = "10 min"',
+    )
+    readings = VirtualRig(frosting).table(np.arange(0, 600, 10))
+    frost = evaluation.overlay_frost(evaluation.evaluate_frost(readings, frosting))
+    inputs = {"t_air": "t_air_in", "rh": 0.65, "velocity": 1, "t_surface": -5}
+    rink = evaluation.rink_load_over_time(readings, frosting, **inputs)
     tables = {
-        "budget": done.budget,
-        "rate": evaluation.rate(wo2).points,
-        "frost prediction": frost.series,
-        "frost rows": frost.rows,
-        "rink": evaluation.rink_load(10, 0.65, 1, -5, field_length=60),
-        "cryo": evaluation.cryo_wall(-73, 20, 0.5, 0.2).local,
+        "budget": done["generic"].budget,
+        "measured frost": frost.measured.series,
+        "frost cycles": frost.measured.cycles,
+        "predicted frost": frost.series,
+        "measured comparison": evaluation.compare_campaigns(done["slurry"], done["liquid"]).points,
+        "rink over time": rink,
+        "rink means": evaluation.rink_means(rink),
     }
     for table, frame in tables.items():
         yield from (f"column {table}: {name}" for name in frame)
+
+
+_RINK = (
+    "--air 10degC --rh 65% --velocity 1m/s --surface=-5degC --field-length 60m --area 1800m^2 "
+    "--ceiling 15degC --emissivity 0.8 --lights 30kW --light-share 0.6 --people 9 --per-person 99W"
+)
+_CALCULATORS = {
+    "rate": "rate wo2",
+    "plan": "plan wo2 --points 6",
+    "compare": "compare wo2 --flow 0.4l/s",
+    "props of a slurry": "props slurry --properties mika2003",
+    "props of air": "props air",
+    "frost": "frost wo2 --rh 85% --duration 1min --step 1min",
+    "rink": f"surface rink {_RINK}",
+    "cryo": "surface cryo",
+}
+
+
+def _keys(content, path=""):
+    for key, value in content.items():
+        yield path + key
+        inner = value[0] if isinstance(value, list) and value else value
+        if isinstance(inner, dict) and key != "budget":  # whose keys are a rig's own channels
+            yield from _keys(inner, f"{path}{key}.")
+
+
+def json_keys():
+    """The calculators' keys, which hold the columns of their tables too."""
+    app = build_app()
+    for name, line in _CALCULATORS.items():
+        with redirect_stdout(io.StringIO()) as printed:
+            app([*line.split(), "--json"], standalone_mode=False)
+        yield from (f"json {name}: {key}" for key in _keys(json.loads(printed.getvalue())))
 
 
 def words():
@@ -115,10 +162,14 @@ def words():
     yield from (f"model {name}" for name in MODELS)
     yield from (f"status {status}" for status in STATUSES)
     yield from (f"result flag {flag}" for flag in (*flags.MEANINGS, *flags.NAMING))
+    yield from (f"prediction flag {flag}" for flag in (*cautions.MEANINGS, *cautions.NAMING))
+    yield from (f"frost flag {flag}" for flag in frost_flags.MEANINGS)
+    yield from (f"surface flag {flag}" for flag in given.MEANINGS)
+    yield from (f"cryo regime {regime}" for regime in cryo.REGIMES)
 
 
 def present():
-    return {*python_names(), *commands(), *rig_keys(), *columns(), *words()}
+    return {*python_names(), *commands(), *rig_keys(), *columns(), *json_keys(), *words()}
 
 
 def pinned():

@@ -1,13 +1,14 @@
 """What a prediction of frost is asked for: conditions, design choices and defrost limits."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 from evaluation.arrays import KELVIN
-from evaluation.forward import Inlet, inlet_of
+from evaluation.forward import Inlet
 from evaluation.model import Model
-from evaluation.operating import operating_range, stated_pressure
-from rigs import InputError, units
+from evaluation.operating import stated_pressure
+from evaluation.prediction.conditions import Conditions, inlets, middle
+from rigs import InputError
 from rigs.operating import FanCurve
 
 _MOST_STEPS = 100_000
@@ -54,19 +55,15 @@ class FrostCase:
         self._require("air_in", -100, 60, "between −100 and 60 °C")
         self._require("coolant_in", -KELVIN, 60, "between absolute zero and 60 °C")
         self._require("wall", -100, 60, "between −100 and 60 °C")
-        if self.wall is not None and (self.coolant_in is not None or self._flows):
+        flows = list(filter(None, (self.flow, self.mass_flow, self.tube_velocity)))
+        if self.wall is not None and (self.coolant_in is not None or flows):
             raise InputError("A wall temperature takes the coolant's place. Give one or the other.")
         if self.fan and self.face_velocity:
             raise InputError("A fan curve sets the air flow, so it cannot go with a face velocity.")
-        if len(self._flows) > 1:
+        if len(flows) > 1:
             raise InputError("Give only one of the coolant's volume flow, mass flow and velocity.")
         if self.step and self.duration > _MOST_STEPS * self.step:
             raise InputError(f"The duration is over {_MOST_STEPS} steps. Choose a longer step.")
-
-    @property
-    def _flows(self) -> list[tuple[float, units.Kind]]:
-        stated = zip((self.flow, self.mass_flow, self.tube_velocity), units.FLOWS, strict=True)
-        return [(flow, kind) for flow, kind in stated if flow]
 
     def _require(self, name: str, low: float, high: float, wanted: str) -> None:
         value = getattr(self, name)
@@ -75,28 +72,23 @@ class FrostCase:
 
     def completed(self, model: Model) -> "FrostCase":
         """The case with the rig's own temperatures, humidity and pressure where it has none."""
-        outside, inside = (operating_range(model, side) for side in model.sides)
-        spans = {"air_in": outside["t_in"], "rh": outside["rh"], "coolant_in": inside["t_in"]}
-        own = {name: (span.low + span.high) / 2 for name, span in spans.items()}
-        own["pressure"] = stated_pressure(model, model.outside)
-        if self.wall is not None:
-            del own["coolant_in"]
+        own = {
+            "air_in": middle(model, model.outside, "t_in"),
+            "rh": middle(model, model.outside, "rh"),
+            "pressure": stated_pressure(model, model.outside),
+        }
+        if self.wall is None:
+            own["coolant_in"] = middle(model, model.inside, "t_in")
         lacking: dict = {name: own[name] for name in own if getattr(self, name) is None}
         return replace(self, **lacking)
 
     def inlets(self, model: Model) -> tuple[Inlet, Inlet]:
         """The air and the coolant as they enter. With a fan, the air's flow is a first guess."""
-        case = self.completed(model)
-        own_air, own_coolant = (operating_range(model, side)["flow"] for side in model.sides)
-        flow, kind = (own_air.low + own_air.high) / 2, own_air.kind
+        asked = {each.name: getattr(self, each.name, None) for each in fields(Conditions)}
         if self.fan:
-            flow, kind = (self.fan.flow[0] + self.fan.flow[-1]) / 2, units.VOLUME_FLOW
-        elif self.face_velocity:
-            flow, kind = self.face_velocity, units.VELOCITY
-        outside = inlet_of(model, model.outside, case.air_in, flow, kind, case.rh, case.pressure)
-        if self.wall is not None:
-            return outside, Inlet(self.wall, math.inf)
-        flow, kind = (own_coolant.low + own_coolant.high) / 2, own_coolant.kind
-        if self._flows:
-            flow, kind = self._flows[0]
-        return outside, inlet_of(model, model.inside, case.coolant_in, flow, kind)
+            asked["air_flow"] = (self.fan.flow[0] + self.fan.flow[-1]) / 2
+        outside, inside = (
+            Inlet(*(values.item() for values in vars(each).values()))
+            for each in inlets(model, Conditions(**asked))
+        )
+        return outside, inside if self.wall is None else Inlet(self.wall, math.inf)

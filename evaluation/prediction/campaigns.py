@@ -62,7 +62,7 @@ def compare_campaigns(
         raise InputError("One of the two campaigns has no points.")
     (a, errors_a), (b, errors_b) = (_gathered(campaign, correlation) for campaign in both)
     rows_a, rows_b = _matched(a, b, flow_tolerance, temperature_tolerance)
-    remarks = _notes(both, len(rows_a), same_sensors)
+    remarks = _remarks(both, len(rows_a), same_sensors)
     a, errors_a = (each.iloc[rows_a].reset_index(drop=True) for each in (a, errors_a))
     b, errors_b = (each.iloc[rows_b].reset_index(drop=True) for each in (b, errors_b))
     variance = (errors_a**2).sum(axis=1) + (errors_b**2).sum(axis=1)
@@ -179,7 +179,7 @@ def _matched(a: pd.DataFrame, b: pd.DataFrame, flow: float, kelvin: float) -> tu
     return rows_a[kept], rows_b[kept]
 
 
-def _notes(both: Sequence[Sequence[Evaluation]], pairs: int, same_sensors: bool) -> list[str]:
+def _remarks(both: Sequence[Sequence[Evaluation]], pairs: int, same_sensors: bool) -> list[str]:
     first, second = (sum(len(each.points) for each in campaign) - pairs for campaign in both)
     remarks = [
         "Each instrument is taken to have had the same error in both campaigns."

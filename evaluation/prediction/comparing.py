@@ -23,7 +23,7 @@ from evaluation.prediction.conditions import (
     refuse_frozen,
 )
 from evaluation.prediction.fluids import fluid_named, model_with, short_name
-from evaluation.prediction.rating import loss_coefficient, methods_of, notes_on, rated
+from evaluation.prediction.rating import loss_coefficient, methods_of, rated, remarks_on
 from evaluation.prediction.transfer import Correlation, correlation_for, suited
 from evaluation.properties import Liquid, Slurry, coolant
 from evaluation.tube_flow import TubeFlow
@@ -99,7 +99,7 @@ def compare(
     for name, model in models.items():
         chosen = correlation_for(model, correlation)
         rating, tables[name] = _performance(model, asked, chosen, own.rig.properties)
-        remarks += notes_on(model, rating, chosen)
+        remarks += remarks_on(model, rating, chosen)
         methods += methods_of(model, rating, chosen)
         if correlation is not None and not suited(model, correlation):
             remarks.append(f"The correlation is not one for {name}, which keeps the usual one.")
@@ -149,7 +149,8 @@ def _models(
     named = [fluid_named(each, own) for each in (*coolants, *([against] if against else []))]
     slurry, ethanol, glycol = (fluid_named(each, own) for each in ("slurry", "ethanol", "glycol"))
     if not coolants:
-        fluids = [*[own] * (own != glycol), slurry, ethanol, glycol, *named]
+        first = [] if own == glycol else [own]  # glycol stays last, to be compared against
+        fluids = [*first, slurry, ethanol, glycol, *named]
     elif len(set(named)) > 1:
         fluids = named
     else:  # one coolant has to be compared with something

@@ -43,12 +43,16 @@ def fluid_named(name: str | Fluid, own: Fluid | None = None) -> Fluid:
     if words in (["air"], ["water"]) and concentration is None:
         return Fluid.model_validate({"kind": words[0]})
     kind = "ice-slurry" if "slurry" in words else "brine"
-    said = "-".join(w for w in words if w not in ("slurry", "brine", "ice" * ("slurry" in words)))
+    of_kind = ("ice", "slurry", "brine") if "slurry" in words else ("brine",)
+    said = "-".join(word for word in words if word not in of_kind)
     if own and own.kind == kind and own.solute and words and own.solute.endswith(said):
         solute, usual = str(own.solute), own.concentration
     else:
-        solute = {"glycol": "ethylene-glycol", "": "ethanol" * (kind != "brine")}.get(said, said)
-        usual = 0.1 if kind != "brine" else 0.47 if solute == "ethylene-glycol" else 0.2
+        solute = "ethylene-glycol" if said == "glycol" else said
+        if kind == "brine":
+            usual = 0.47 if solute == "ethylene-glycol" else 0.2
+        else:
+            solute, usual = solute or "ethanol", 0.1
     if solute not in _SOLUTES:
         close = nearest(said, (*_SOLUTES, "slurry", "glycol", "water", "air"))
         hint = f'Did you mean "{close}"?' if close and close != said else ""

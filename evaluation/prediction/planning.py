@@ -12,21 +12,17 @@ from evaluation.error_sources import error_sources
 from evaluation.forward import Inlet
 from evaluation.model import AIR_SIDE, Model
 from evaluation.prediction.cautions import explain
+from evaluation.prediction.choosing import choose
 from evaluation.prediction.conditions import Conditions, assumed, column_of, cools
 from evaluation.prediction.design import (
     CurveError,
-    best_rows,
-    curve_error,
-    independent,
-    standard_errors,
 )
 from evaluation.prediction.fitted_ua import FittedUA
 from evaluation.prediction.fluids import model_with
 from evaluation.prediction.region import Region, size
-from evaluation.prediction.survey import EQUATIONS, Survey, smooth_terms
+from evaluation.prediction.survey import EQUATIONS, Survey
 from evaluation.prediction.transfer import Correlation, transfer
 from evaluation.remarks import on_air_side_error, on_proportions, on_readings
-from evaluation.report.wording import percent
 from rigs import ColdrigError, InputError, Rig, units
 from rigs.errors import suggest
 from rigs.streams import Fluid
@@ -123,12 +119,12 @@ def plan(
     candidates, even = region.grid(_CANDIDATES), region.even_grid(points)
     both = survey({name: np.concatenate([candidates[name], even[name]]) for name in candidates})
     in_grid = np.arange(len(both.table)) >= size(candidates)
-    design = _design(both, form, in_grid, points)
-    chosen = design.chosen
+    choice = choose(both, form, in_grid, points)
+    chosen = choice.chosen
     if model.geometry and (model.slurry or correlation is not None):
         remarks += expected.cautions(both.point.rows(chosen).tube_flow, model.rig.properties)
     remarks += [
-        *design.remarks,
+        *choice.remarks,
         *on_readings(model, now.readings),
         *on_proportions(model),
         *on_air_side_error(model),
@@ -144,10 +140,10 @@ def plan(
         equation=EQUATIONS[form],
         points=_listed(both, chosen),
         settings=_settings(both, chosen),
-        region=_listed(both, design.region),
-        curve_error=design.error,
+        region=_listed(both, choice.region),
+        curve_error=choice.error,
         grid=_listed(both, np.flatnonzero(in_grid)),
-        curve_error_of_grid=design.grid_error,
+        curve_error_of_grid=choice.grid_error,
         remarks=tuple(remarks),
     )
 
@@ -243,69 +239,3 @@ def _settings(survey: Survey, rows: Array) -> pd.DataFrame:
             unit = model.rig.channels[name].unit
             columns[f"{name} [{unit}]"] = units.to_si(unit).inverse(survey.readings[name][rows])
     return pd.DataFrame(columns)
-
-
-@dataclass(frozen=True)
-class _Design:
-    """Rows of a survey, the curve's error from the chosen ones and from the grid, what to say."""
-
-    chosen: Array
-    region: Array
-    error: CurveError
-    grid_error: CurveError
-    remarks: list[str]
-
-
-def _design(survey: Survey, form: str, in_grid: Array, count: int) -> _Design:
-    remarks, model = [], survey.point.model
-    sound = survey.relative() > 0
-    if model.slurry and model.geometry:
-        sound &= ~survey.flagged("ice_ran_out", "no_ice")
-        if not sound.any():
-            raise InputError(
-                "In this range the slurry has no ice, or loses it all. Take it colder."
-            )
-    rows = np.flatnonzero(sound)
-    region = np.flatnonzero(~in_grid[rows])
-    if len(region) < count:
-        raise InputError(
-            f"The operating range has only {len(region)} distinct points that would give a "
-            f"result, not {count}. Widen the ranges of the flows, or plan fewer points."
-        )
-    found, slopes = survey.sensitivities(form, rows)
-    if (free := found.curve.shape[1]) < (constants := slopes.shape[1]):
-        remarks.append(
-            f"In this range only {free} of the {constants} constants can be determined. Widen the "
-            "ranges of the flows" + (" and of the ice." if model.slurry else ".")
-        )
-    if count <= free:
-        raise InputError(f"{free} constants take at least {free + 1} points, not {count}.")
-
-    def narrowed(wider: Array, flags: tuple[str, ...], note: str) -> Array:
-        fewer = wider[~survey.flagged(*flags)[rows][wider]]
-        if 2 * count <= len(fewer) < len(wider) and curve_error(found, fewer, wider).total < np.inf:
-            remarks.append(note.format(percent(max(1 - len(fewer) / len(wider), 0.01), 0)))
-            return fewer
-        return wider
-
-    region = narrowed(
-        region,
-        ("alpha_unbounded",),
-        "In {} of the range these instruments would give α no upper bound. The plan, and the "
-        "curve's error, are for the rest.",
-    )
-    allowed = narrowed(
-        region, ("wet", "frosted"), "In {} of the range the surface is wet. The plan avoids it."
-    )
-    chosen = best_rows(found, allowed, region, count)
-    if form == "christensen-kauffeld" and np.any(standard_errors(found, slopes, chosen)[3:] > 1):
-        # Loose exponents let the fitted curve bend anywhere between a few clusters of points.
-        smooth = replace(found, curve=independent(smooth_terms(survey.point.rows(rows))))
-        chosen = best_rows(smooth, allowed, region, count)
-        remarks.append(
-            "No choice of points in this range determines the exponents D and E, so the points "
-            "are spread for any smooth curve, and the curve's error may be larger than foreseen. "
-            "Consider --form power-law."
-        )
-    errors = [curve_error(found, each, region) for each in (chosen, np.flatnonzero(in_grid[rows]))]
-    return _Design(rows[chosen], rows[region], errors[0], errors[1], remarks)

@@ -64,7 +64,7 @@ def rate(
     given = inlets(model, asked := Conditions(**conditions))
     remarks += assumed(model, asked)
     rating, points = rated(model, *given, chosen, conductance)
-    remarks += notes_on(model, rating, chosen)
+    remarks += remarks_on(model, rating, chosen)
     if isinstance(conductance, FittedUA):
         remarks += conductance.remarks
         methods = [conductance.validity]
@@ -218,7 +218,7 @@ def _coolant_side(model: Model, geometry: Geometry, rating: Rating) -> dict[str,
     return columns | {f"dp_{name}": drop, "pumping_power": power}
 
 
-def notes_on(model: Model, rating: Rating, correlation: SlurryCorrelation) -> Iterator[str]:
+def remarks_on(model: Model, rating: Rating, correlation: SlurryCorrelation) -> Iterator[str]:
     """What holds for every point of a rating."""
     if model.geometry is None or rating.tube_flow is None:
         return

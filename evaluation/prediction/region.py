@@ -76,7 +76,7 @@ class Region:
         outside, inside, states = self._shape((2, 2, 3 if count >= 12 else 2))
         if inside == 1:
             outside = math.ceil(count / states)
-        elif count < 4 * outside * states:
+        elif states > 1 and count < 4 * outside * states:
             outside = 1
         grid = self.grid((outside, math.ceil(count / (outside * states)), states))
         kept = np.linspace(0, size(grid) - 1, count).round().astype(int)

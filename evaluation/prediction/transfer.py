@@ -45,7 +45,10 @@ def applicable(model: Model, correlation: Correlation) -> SlurryCorrelation:
             "fit of ua or k, as from coldrig fit --form wilson."
         )
     if found is None and model.slurry:
-        raise InputError("This correlation was fitted to a plain liquid, and not to an ice slurry.")
+        raise InputError(
+            "This correlation was fitted to a plain liquid, not to an ice slurry. If its points "
+            "were a slurry's, give them a column ice_fraction and fit again."
+        )
     if found is None:
         raise InputError(
             f"This correlation applies only to an ice slurry, not to {model.inside.stream.fluid}."

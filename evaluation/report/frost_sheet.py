@@ -47,7 +47,7 @@ def prediction_sheet(comparison: FrostComparison) -> Sheet:
                 f"At the end, from the row that meets the air: {name}",
                 wide_table(last_rows(each), _row_columns(each.model.outside.name)),
                 text=() if alone else [_conditions(each), *_verdict(each)],
-                figure=f"rows-{number}",
+                figures=[f"rows-{number}"] * each.frosts,
                 brief=alone and each.frosts,
             )
         )

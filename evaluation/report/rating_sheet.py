@@ -34,7 +34,10 @@ def rating_sheet(prediction: Prediction, units: FlowUnits) -> Sheet:
     held = [
         e for e in shown if e.key in given and np.allclose(points[e.key], points[e.key][0], atol=0)
     ]
-    part = rows_part("", points, [each for each in shown if each not in held])
+    if len(points) > 1:  # no more than a laptop's screen has room for
+        also = (*occasional, f"w_{inside}", f"re_{inside}", "lmtd" if "k" in points else "ua")
+        shown = [each for each in shown if each not in held and (each.brief or each.key in also)]
+    part = rows_part("", points, shown)
     parts = [replace(part, text=[*part.text, *in_every_row(points, held)])]
     return Sheet(
         f"Rating: {model.rig.name}",

@@ -17,13 +17,13 @@ HOURS = Shown("elapsed", "Time", "h", 1 / 3600, 3)
 class Part:
     """A table under a heading, and sentences on it. A terminal shows only the `brief` parts.
 
-    `figure` names the figure that a page shows here, and not at its top.
+    `figures` names those that a page shows here, and not at its top.
     """
 
     heading: str
     table: Table | None = None
     text: Sequence[str] = ()
-    figure: str = ""
+    figures: Sequence[str] = ()
     brief: bool = True
 
 

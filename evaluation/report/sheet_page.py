@@ -50,7 +50,7 @@ def sheet_section(sheet: Sheet, drawn: Drawn, folder: Path, heading: str = "") -
     saved = Figures(folder / "figures", sheet.simulated)
     figures = {name: saved.add(name, figure, caption) for name, figure, caption in drawn}
     parts = [
-        (part, part.table and html_table(part.table), figures.pop(part.figure, None))
+        (part, part.table and html_table(part.table), [figures.pop(name) for name in part.figures])
         for part in sheet.parts
     ]
     return render("sheet.html", sheet=sheet, heading=heading, parts=parts, figures=figures.values())

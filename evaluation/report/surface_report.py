@@ -15,7 +15,7 @@ from evaluation.properties import air
 from evaluation.report import surface_sheet as show
 from evaluation.report.page import figure_style
 from evaluation.report.quantities import Shown
-from evaluation.report.sheet import HOURS, by_key
+from evaluation.report.sheet import HOURS, Part, by_key
 from evaluation.report.sheet_figures import draw, legend, panels
 from evaluation.report.sheet_page import Drawn, write_sheet
 from evaluation.surfaces import cryo, rink
@@ -80,7 +80,8 @@ def write_rink(
         drawn = [("rink", figure, "The load over the run. The table has its means.")]
     else:
         sweeps, drawn = _sweeps(results.median(numeric_only=True))
-        sheet = replace(sheet, files={**sheet.files, "sweeps": sweeps})
+        part = Part("Sweeps about this point", figures=[name for name, _, _ in drawn])
+        sheet = replace(sheet, parts=[*sheet.parts, part], files={**sheet.files, "sweeps": sweeps})
     about, sources = {"input": source and vars(source)}, [source] if source else []
     return write_sheet(sheet, drawn, folder, RINK, about=about, sources=sources)
 

@@ -98,7 +98,7 @@ def test_a_rig_with_glycol_is_planned_on_both_sides_of_the_jump():
 def test_a_generic_rig_is_planned_for_a_wilson_plot():
     found = plan(edited("starter"), points=6, ua=400)
     assert found.result in ("k", "ua") and found.equation.startswith("1/UA")
-    assert found.curve_error.scatter <= found.curve_error_of_grid.scatter
+    assert found.curve_error.scatter <= found.curve_error_of_grid.scatter < np.inf
 
 
 @pytest.mark.parametrize(

@@ -58,6 +58,11 @@ def test_designs_stand_side_by_side_in_one_call(cli):
     assert (table.count("staggered, "), table.count("in-line, ")) == (5, 1)
 
 
+def test_the_main_table_alone_goes_to_a_csv_file(cli, tmp_path):
+    cli("frost", "wo2", "--rh", "85 %", "--duration", "1 min", "--out", tmp_path / "layer.csv")
+    assert pd.read_csv(tmp_path / "layer.csv")["elapsed"].iloc[-1] == 60
+
+
 def test_dry_air_is_said_to_leave_no_frost(cli):
     assert "No frost forms" in cli("frost", "wo2", "--rh", "30 %", "--step", "4 h").out
 
@@ -101,6 +106,9 @@ def test_rink_prints_the_methods_side_by_side_and_draws_the_sweeps(cli, tmp_path
     )
     called = cli(*ICE, *hall, "--out", tmp_path)
     assert all(words in called.out for words in ("Frozen surface", "Mixed air", "Total load"))
+    assert "without radiation, lights" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    crowds = as_json(cli, *ICE, *hall, "--people", "10, 20")
+    assert crowds["load_people"] == [2000, 4000]
     assert len(list((tmp_path / "figures").glob("sweep-*.png"))) == 4
     assert as_json(cli, *RINK, "--surface", "-7:0:8 degC")["t_surface"] == approx(range(-7, 1))
     assert "-7" in cli(*RINK, "--surface", "-7, -3 degC").out.replace("−", "-")

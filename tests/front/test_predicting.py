@@ -44,6 +44,16 @@ def test_ranges_give_a_table_and_a_plot(cli, tmp_path):
     assert "data:image/png" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
+def test_a_flow_is_shown_in_the_unit_asked_for_or_else_in_its_channels(cli, tmp_path):
+    called = cli("rate", "wo2", "--flow", "12, 24 l/min", "--out", tmp_path / "out")
+    assert "l/min" in called.out and "24.00" in called.out and "l/s" not in called.out
+    assert "l/min" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert list(pd.read_csv(tmp_path / "out" / "rating.csv")["flow_coolant"]) == [2e-4, 4e-4]
+    cli("init", rig := tmp_path / "rig.toml")
+    planned = cli("plan", rig, "--points", 6).out
+    assert "l/h" in planned and "kg/s" not in planned
+
+
 def test_a_users_fit_is_rated_planned_and_compared(cli, tmp_path):
     constants = MIKA_COILS | {"A": 0.5}
     made = campaign(true_readings({"wo1": (2, 3), "wo2": (2, 5)}, constants))
@@ -77,6 +87,7 @@ def test_no_result_is_a_failure_that_names_its_cause(cli):
         (("rate", "wo2", "--properties", "coolprop"), "no property set"),
         (("rate", "wo2", "--out", "plot.png"), "a folder or a CSV file"),
         (("compare",), "Name a rig"),
+        (("compare", "wo2", "--same-sensors"), "need --measured"),
         (("compare", "wo2", "--flow", "0.4 kg/s"), "equal volume flows"),
         (("compare", "--cost", "a:1,000:5", "--cost", "b:2:3"), "NAME:INVESTMENT:YEARLY"),
         (("compare", "--cost", "a:1:5"), "at least two"),
@@ -94,7 +105,7 @@ def test_a_wrong_call_gets_one_sentence(cli, arguments, cause):
 @pytest.mark.parametrize("name", ["run.json", "results.json", "fit.json"])
 def test_no_run_and_no_report_is_overwritten(cli, tmp_path, name):
     (tmp_path / name).write_text("{}")
-    for out in (tmp_path, tmp_path / name):
+    for out in (tmp_path, tmp_path / name, tmp_path / name / "table.csv"):
         assert cli("rate", "wo2", "--out", out).status == 2
     assert [each.name for each in tmp_path.iterdir()] == [name]
 

@@ -70,6 +70,8 @@ def write_table(table: pd.DataFrame, stem: Path, kind: Kind) -> None:
 
 def save_results(evaluations: Evaluation | Sequence[Evaluation], folder: PathLike) -> None:
     """Write the points, their budget and `results.json`: `write_report` less report and figures."""
+    if not evaluations:
+        raise InputError("There are no evaluations to save.")
     evaluations = numbered([evaluations] if isinstance(evaluations, Evaluation) else evaluations)
     inputs = [
         {

@@ -38,7 +38,8 @@ ALPHA_PER_UNIT: Mapping[str, Callable[[TubeFlow], Array]] = {
 }
 
 _SPELLINGS = {
-    **{name: name for name in (*OF_FLOW, *ALPHA_PER_UNIT, AIR_VELOCITY, "ua", "exchanger")},
+    **{name: name for name in (*OF_FLOW, *ALPHA_PER_UNIT, AIR_VELOCITY, "ua", f"u_{ICE}")},
+    **{name: name for name in ("point", "source", "exchanger", "properties", "simulated")},
     **dict.fromkeys(("re", "reynolds", "reynolds_number"), RE),
     **dict.fromkeys(("pr", "prandtl"), PR),
     **dict.fromkeys(("nu", "nusselt"), "nu_coolant"),

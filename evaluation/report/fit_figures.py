@@ -13,7 +13,7 @@ from evaluation.fitting.observing import PER_UNIT
 from evaluation.report.page import COLOURS, MARKERS, plain
 from evaluation.report.point_figures import ALPHA_UNIT, HALF_WIDTH, log_axis
 
-_MOST_PANELS = 9
+MOST_PANELS = 9
 _MOST_LABELS = 12
 _INK = "#1c2128"
 _AXES = {names.RE: "Re", names.ICE: "Ice fraction", names.AIR_VELOCITY: "Air velocity, m/s"}
@@ -110,7 +110,7 @@ def residual_figure(fit: Fit) -> Figure:
 
 def curve_figure(fit: Fit) -> Figure:
     """The points with the curve and its band, a panel a curve."""
-    drawn, along = list(curves(fit))[:_MOST_PANELS], abscissa(fit)
+    drawn, along = list(curves(fit))[:MOST_PANELS], abscissa(fit)
     across = min(len(drawn), 3)
     down = math.ceil(len(drawn) / across)
     figure = Figure((1.2 + 3.6 * across if across < 3 else 10.5, 0.4 + 3.4 * down))

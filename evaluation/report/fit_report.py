@@ -9,7 +9,7 @@ from markupsafe import Markup
 from evaluation.arrays import quietly
 from evaluation.correlations.slurry import CORRELATIONS, OMITTED
 from evaluation.fitting import Fit, names
-from evaluation.fitting.curves import abscissa
+from evaluation.fitting.curves import abscissa, curves
 from evaluation.folders import FIT, REPORT, PathLike, cleared
 from evaluation.report import fit_figures as draw
 from evaluation.report import fit_tables as tables
@@ -97,6 +97,8 @@ def _figures(fit: Fit, figures: Figures) -> Iterator[Markup]:
         if fit.monte_carlo:
             shared = "the errors that all points share, and " if fit.monte_carlo.sources else ""
             caption += f" The band holds {shared}the effect of the scatter on the curve."
+        if (panels := len(list(curves(fit)))) > draw.MOST_PANELS:
+            caption += f" These are the first {draw.MOST_PANELS} of {panels} curves."
         yield figures.add("fit-curve", draw.curve_figure(fit), caption + rings + unseen)
     caption = f"Parity of the fitted and the measured {quantity}.{rings}{unseen}"
     yield figures.add("fit-parity", draw.parity_figure(fit), caption)

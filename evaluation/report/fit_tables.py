@@ -48,7 +48,7 @@ def constants_table(fit: Fit) -> Table:
 
 def matrix_table(fit: Fit) -> Table:
     matrix = fit.correlation_matrix
-    cells = [Column(name, [f"{r:.3f}".replace("-", "−") for r in matrix[name]]) for name in matrix]
+    cells = [Column(name, [f"{r:z.3f}".replace("-", "−") for r in matrix[name]]) for name in matrix]
     return Table([Column("", list(matrix.index), text=True), *cells])
 
 

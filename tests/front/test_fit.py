@@ -76,12 +76,17 @@ def test_a_plain_csv_with_semicolons_and_words_that_stay_words(cli, tmp_path):
 def test_files_keep_their_own_point_numbers_and_spellings(tmp_path):
     table = slurry(noise=0.01).assign(point=range(2, 86, 2), exchanger=[1, 2] * 21)
     table[:20].to_csv(tmp_path / "a.csv", index=False)
-    later = table[20:].rename(columns={"Re": "Reynolds"}).assign(properties="mika2003")
+    later = (
+        table[20:]
+        .rename(columns={"Re": "Reynolds", "point": "Point"})
+        .assign(properties="mika2003")
+    )
     later.to_csv(tmp_path / "b.csv", index=False)
     files = [tmp_path / "a.csv", tmp_path / "b.csv"]
     done = fit_files(files, tmp_path / "fit", exclude=[4], draws=0)
     assert done.report == tmp_path / "fit" / "report.html"
     assert list(done.fit.points["re_coolant"]) == pytest.approx(list(table["Re"].drop(1)))
+    assert done.fit.points["point"].iloc[-1] == 84
     assert list(done.fit.by_exchanger) == ["1", "2"]
     assert done.fit.correlation.properties is None  # only one of the files says
 
@@ -91,6 +96,12 @@ def test_a_variable_may_have_a_name_that_the_fit_uses(tmp_path, name):
     data = line().assign(x=lambda table: table["x"] + 700.5).rename(columns={"x": name})
     report = write_report(fit(data, form=f"y = a + b * {name}", draws=64), tmp_path)
     assert ">707.5<" in report.read_text(encoding="utf-8")
+
+
+def test_a_figure_that_cannot_hold_every_group_says_so(tmp_path):
+    data = line().assign(exchanger=list("abcdefghij") * 2)
+    found = fit(data, form="y = a + b * x", per_group=["a"], draws=0, validate=False)
+    assert "the first 9 of 10 curves" in write_report(found, tmp_path).read_text(encoding="utf-8")
 
 
 def test_a_wilson_plot_replaces_an_earlier_fit(cli, folders, tmp_path):

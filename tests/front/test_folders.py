@@ -62,6 +62,9 @@ def test_what_has_no_report_is_refused(tmp_path):
     for result in (None, [], pd.DataFrame({"q": [1]})):
         with pytest.raises(InputError, match="no report"):
             evaluation.write_report(result, tmp_path)
+    with pytest.raises(InputError, match="no evaluations"):
+        evaluation.save_results([], tmp_path)
+    assert not any(tmp_path.iterdir())
 
 
 def test_a_flood_of_events_hides_no_rare_one():

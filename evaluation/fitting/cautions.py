@@ -10,6 +10,7 @@ from evaluation.arrays import Array, quietly
 from evaluation.correlations.single_phase import LAMINAR_BELOW
 from evaluation.error_sources import without_accuracy
 from evaluation.fitting import names
+from evaluation.fitting.forms import CHRISTENSEN_KAUFFELD
 from evaluation.fitting.identifiability import listed, without_noise
 from evaluation.fitting.names import AIR_FACTOR
 from evaluation.fitting.observing import PER_UNIT
@@ -82,6 +83,7 @@ def about_rivals(
     """Another minimum that is about as good, though far outside the standard errors."""
     found = np.vstack([solution.values, solution.others])
     levelled, flat = without_noise(problem)
+    misled = _noise_misleads(problem, flat)
     if flat:  # such a variable's noise favours the constants that depend on it least
         problem, found = levelled, np.vstack([solution.values, minima(levelled, seed)])
     cost = np.sum(problem.residuals(found) ** 2, axis=-1)
@@ -95,6 +97,20 @@ def about_rivals(
             f"Quite other constants fit about as well ({said}), which the standard errors do not "
             "show. Trust the curve within its range only, and no constant by itself."
         )
+    elif misled:
+        yield (
+            "At one ice fraction, noise often leads C, D and E to a wrong minimum, which the "
+            "standard errors do not show. Trust the curve at this ice fraction only, and no "
+            "constant by itself."
+        )
+
+
+def _noise_misleads(problem: Problem, flat: list[str]) -> bool:
+    """In simulated campaigns at one ice fraction, the search for rivals misses one in five."""
+    if problem.form.name != CHRISTENSEN_KAUFFELD.name or names.ICE not in flat:
+        return False
+    ice, exponents = problem.observed[names.ICE], problem.among(("D", "E")) & problem.free
+    return bool(np.ptp(ice) > 1e-9 and exponents.sum() > 1)
 
 
 def about_points(

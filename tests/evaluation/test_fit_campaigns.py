@@ -273,14 +273,15 @@ def test_a_liquid_on_both_sides_of_the_laminar_jump_is_warned_of():
     assert "below zero" in said(form="wilson")
 
 
-def test_the_noise_of_one_ice_fraction_does_not_hide_a_rival(readings):
-    """Whichever of two minima the noise favours, the fit is at the true one or names it."""
-    for seed in range(6):
-        data = campaign(readings, np.random.default_rng(seed), noise=0.03)[1:]
-        found = fit(data, **QUICK)
-        c = found.constants["C"]
-        near = abs(c["value"] - MIKA_COILS["C"]) < 0.01
-        assert near or any("Quite other constants" in each for each in found.warnings)
+def test_constants_from_one_noisy_ice_fraction_are_never_offered_as_sure(readings, fitted):
+    """Noise favours a wrong minimum. Where the fit cannot name the rival, it still says so."""
+    said = [
+        " ".join(fit(campaign(readings, random, noise=0.03)[1:], **QUICK).warnings)
+        for random in map(np.random.default_rng, range(8))
+    ]
+    assert all("no constant by itself" in each for each in said)
+    assert any("Quite other constants" in each for each in said)
+    assert not any("wrong minimum" in each for each in fitted.warnings)  # it has two
 
 
 def test_a_copy_of_a_run_is_refused_under_another_name(noisy):

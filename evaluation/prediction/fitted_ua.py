@@ -18,6 +18,11 @@ from evaluation.validity import Validity
 from rigs import InputError
 
 _LEFT_SIDES = ("ua", "k", "1/ua", "1/k")
+_DAMAGED = (ValueError, KeyError, TypeError, AttributeError)
+_HOLDS = (
+    "The fitted UA holds only for the exchanger, the fluids and about the temperatures that it was "
+    "measured with. The surface is taken as dry."
+)
 
 
 @dataclass(frozen=True)
@@ -28,7 +33,7 @@ class FittedUA:
     left: str
     right: Node
     constants: Mapping[str, float]
-    simulated: bool
+    remarks: tuple[str, ...]
 
     @classmethod
     def load(cls, name: object) -> "FittedUA | None":
@@ -41,11 +46,16 @@ class FittedUA:
             left = content["expression"].partition("=")[0].replace(" ", "")
             if content["format"] != FORMAT or left not in _LEFT_SIDES:
                 return None
+        except (OSError, *_DAMAGED):
+            return None
+        try:
             return cls._of(content, left, str(path))
         except InputError:
             raise
-        except (OSError, ValueError, KeyError, TypeError, AttributeError):
-            return None
+        except _DAMAGED as error:
+            raise InputError(
+                f"{path} is not a whole fit.json ({error}). Run coldrig fit again."
+            ) from None
 
     @classmethod
     def _of(cls, content: dict, left: str, name: str) -> "FittedUA":
@@ -59,11 +69,18 @@ class FittedUA:
         for symbol in (each for each in right.names if each not in content["variables"]):
             entry = stored.get(full_name(symbol, group)) or stored[symbol]
             constants[symbol] = float(entry["value"])
+            if not np.isfinite(constants[symbol]):
+                raise ValueError(f"{symbol} is no number")
         for column, (low, high) in content["range"].items():
             below, above = np.maximum(content["range_margin"][column], 1e-9 * abs(high))
             ranges[column] = (float(low - below), float(high + above))
         validity = Validity(content["expression"], f"Fitted by coldrig: {name}", ranges)
-        return cls(validity, left, right, constants, bool(content["simulated"]))
+        remarks = [_HOLDS]
+        if content["simulated"]:
+            remarks.append(f"The constants of {name} were fitted to simulated data.")
+        if not content["converged"]:
+            remarks.append(f"The constants of {name} had not settled when the fit ended.")
+        return cls(validity, left, right, constants, tuple(remarks))
 
     def at(self, model: Model, inlets: Mapping[str, Array]) -> tuple[Array, Array]:
         """UA in W/K, which is NaN unless it is above zero, and where the fit's range is left."""
@@ -79,11 +96,3 @@ class FittedUA:
         value = self.right({**known, **self.constants})
         ua = area * (1 / value if self.left.startswith("1/") else value)
         return np.where(ua > 0, ua, np.nan), self.validity.outside(**known)
-
-    @property
-    def remarks(self) -> list[str]:
-        said = [
-            "The fitted UA holds only for the exchanger, the fluids and about the temperatures "
-            "that it was measured with. The surface is taken as dry."
-        ]
-        return said + ["The constants were fitted to simulated data."] * self.simulated

@@ -1,5 +1,7 @@
 """A user's fit as the law of a prediction. Consistency only: the points fitted are rated ones."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -83,3 +85,8 @@ def test_a_generic_exchanger_is_rated_and_planned_by_its_wilson_plot(tmp_path):
     assert mapped["q"].notna().all()
     with pytest.raises(InputError, match="cannot go with"):
         rate(STARTER, correlation=path, ua=500)
+    damaged = json.loads(path.read_bytes())
+    damaged["constants"]["R"]["value"] = np.nan
+    path.write_text(json.dumps(damaged), encoding="utf-8")
+    with pytest.raises(InputError, match="R is no number"):
+        rate(STARTER, correlation=path)

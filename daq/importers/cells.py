@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from enum import Enum
 from functools import lru_cache
 
@@ -74,3 +75,16 @@ def kind_of(cell: str) -> Kind:
     if marker_of(cell):
         return Kind.MARKER
     return Kind.TIME if is_stamp(cell) else Kind.TEXT
+
+
+def breaks_format(last: str, before: Sequence[str]) -> bool:
+    """Whether a cell stops short of the fixed number of decimals that those before it have."""
+    *wholes, whole = (re.split("[.,]", cell)[0] for cell in (*before, last))
+    tails = {len(cell) - len(head) for cell, head in zip(before, wholes, strict=True)}
+    if last.endswith((".", ",", "-", "+", "e", "E")) and before:
+        return not any(cell.endswith(last[-1]) for cell in before)
+    if len(before) < 2 or len(tails) > 1 or not 0 <= len(last) - len(whole) < min(tails):
+        return False
+    # Unless zeros are kept at the end, 0.4 may well follow 0.41.
+    keeps_zeros = any(cell.endswith("0") for cell in before)
+    return bool(last) and (keeps_zeros or (last == whole and len(whole) < min(map(len, wholes))))

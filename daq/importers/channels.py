@@ -1,5 +1,6 @@
 """A file's columns as a rig's channels."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -48,7 +49,7 @@ def match_channels(file: LoggerFile, rig: Rig, options: Import, *, raw: bool = F
     """With `raw`, an exported run's readings are uncorrected wherever its record allows."""
     if file.export:
         return _from_export(file, file.export, rig, raw)
-    stated, readings, changes = stated_units(file.headings, options), {}, []
+    stated, readings, changes, doubts = stated_units(file.headings, options), {}, [], []
     for name, place in file.channels.items():
         channel, numbers = rig.channels[name], file.numbers[place]
         label, heading = file.label(place), file.headings[place]
@@ -59,21 +60,44 @@ def match_channels(file: LoggerFile, rig: Rig, options: Import, *, raw: bool = F
             values = np.where(marked, np.nan, values)
             codes = np.where(marked, np.int8(CODES[Status.MARKER]), codes)
         readings[name] = Readings(place, values, codes, unit, rule)
-        changes += [change] * bool(change)
+        if change:
+            changes.append(change)
+        if place not in stated and (doubt := _doubt_of_unit(file, name, channel, readings[name])):
+            doubts.append(doubt)
     taken = {*file.channels.values(), *file.time_places}
     spare = file.labels(p for p, each in enumerate(file.headings) if p not in taken and each.text)
-    remarks = [f"Units were converted: {', '.join(changes)}."] * bool(changes)
-    return Matched(readings, spare, remarks + _near_misses(rig, readings, spare))
+    remarks = [f"Units were converted: {', '.join(changes)}."] if changes else []
+    return Matched(readings, spare, remarks + doubts + _near_misses(rig, readings, spare))
+
+
+def _doubt_of_unit(file: LoggerFile, name: str, channel: Channel, read: Readings) -> str:
+    """A remark, if the column may not be in the unit that it was taken in."""
+    heading, label = file.headings[read.place], file.label(read.place)
+
+    def remedy(unit: str) -> str:
+        return f'give units = {{ "{label}" = "{unit}" }} under [import] in the rig file.'
+
+    bracket = re.search(r"\([^()]+\)$", heading.name)
+    unseen = bracket and bracket[0].lower() not in (channel.column or name).lower()
+    if unseen and channel.unit and not heading.stated:
+        return f'"{label}" was taken to be in {channel.unit}. If it is not, ' + remedy("UNIT")
+    if read.unit == "%" and "Sheet" in file.facts and 0 < np.fmax.reduce(read.raw) <= 1:
+        return (
+            f'"{label}" was taken to be below 1 %. If its cells are formatted as percentages, '
+            + remedy("1")
+        )
+    return ""
 
 
 def _near_misses(rig: Rig, found: Iterable[str], spare: list[str]) -> list[str]:
     lacking = [name for name in rig.channels if name not in found]
     near = [name for name in lacking if nearest_column(rig.channels[name].column or name, spare)]
-    remark = (
+    if not near:
+        return []
+    return [
         f"The file has no column {lacking_columns(rig, near, spare)}. "
         'If one is meant, name it in the rig file as column = "…".'
-    )
-    return [remark] * bool(near)
+    ]
 
 
 def status_codes(export: Export, name: str, values: Floats) -> Codes:
@@ -105,13 +129,15 @@ def _from_export(file: LoggerFile, export: Export, rig: Rig, raw: bool) -> Match
             values, _, codes = made(len(values), export_numbers(file, source), codes)
             _, rule, _ = unit_rule(name, channel, name, file.headings[place], channel.unit)
             readings[name] = Readings(place, values, codes, channel.unit, rule)
-            anew += [name] * (not is_same)
+            if not is_same:
+                anew.append(name)
         else:
             bare = channel.model_copy(update={"correction": None, "scale": None})
-            stated = (old.unit or None) if old else None
+            stated = (old.unit or channel.unit) if old else None
             unit, rule, _ = unit_rule(name, bare, file.label(place), file.headings[place], stated)
             readings[name] = Readings(place, values, codes, unit, rule)
-            as_found += [name] * bool(channel.correction and not is_same)
+            if channel.correction and not is_same:
+                as_found.append(name)
     spare = [name for name in export.statuses if name not in rig.channels]
     remarks = _near_misses(rig, export.places, spare)
     if anew:

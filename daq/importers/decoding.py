@@ -55,6 +55,7 @@ def marked_encoding(head: bytes) -> str | None:
 def refuse_binary(head: bytes) -> None:
     """Refuse what is no text, from its first bytes."""
     text = head.decode(marked_encoding(head) or "latin-1", "replace").rstrip("\0")
+    text = re.sub(r"\0{16,}", "", text)  # as a power cut leaves them
     if len(re.findall(r"[\x00-\x08\x0e-\x19\x1c-\x1f]", text)) > max(len(text) / 20, 2):
         raise NoTableError("it is a binary file of another kind")
     if re.match(r"\s*(%PDF|<[?!a-zA-Z]\S*[ >].*?<|\{\s*[\"\\]|\[\s*[\[{])", text[:2000], re.S):
@@ -78,7 +79,8 @@ def decode(content: Piece, request: Request) -> Text:
         encoding, remark = _detect(_foreign_lines(pieces[n] for n in odd), request.expects)
         source = encoding
     for n in odd:
-        pieces[n] = _without_zeros(recode(pieces[n], source))
+        # Files that were joined end to end each bring their byte-order mark.
+        pieces[n] = _without_zeros(recode(pieces[n], source)).replace(codecs.BOM_UTF8, b"")
     if pieces and pieces[-1][-1:] == b"\x1a":  # DOS ends a file with it
         pieces[-1] = pieces[-1][:-1]
     return Text([*filter(len, pieces)], str(encoding).removesuffix("-sig"), remark)
@@ -93,7 +95,9 @@ def _without_zeros(content: bytes) -> bytes:
     """Zeros are what a power cut leaves. A digit after them must not join one before."""
     if b"\0" not in content:
         return content
-    content = re.sub(rb"\0+(?=[\r\n,;\t])", b"", content.rstrip(b"\0"))
+    # A number that runs into a stretch of them may be cut, so it is made unreadable.
+    content = re.sub(rb"(?<=[\d.])\0{16,}", "…".encode(), content.rstrip(b"\0"))
+    content = re.sub(rb"\0+(?=[\r\n,;\t])", b"", content)
     return re.sub(rb"\0+", b" ", content)
 
 
@@ -124,7 +128,8 @@ def _detect(lines: bytes, expects: frozenset[str]) -> tuple[str, str]:
     if not lines:
         return "ascii", ""
     as_utf8 = lines.decode(errors="replace")
-    if as_utf8.count("\ufffd") * 2 <= len(re.findall(r"[^\x00-\x7f]", as_utf8)):
+    errors = as_utf8.count("\ufffd") - lines.count("\ufffd".encode())
+    if errors * 2 <= len(re.findall(r"[^\x00-\x7f]", as_utf8)):
         return "utf-8", ""
     texts = {page: lines.decode(page, "replace") for page in _ALPHABETS}
     if len(set(texts.values())) == 1:

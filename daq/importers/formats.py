@@ -74,6 +74,7 @@ def _column(name: str, cells: Any) -> Column:
     kind, types = cells.type, pa.types
     if types.is_duration(kind):
         seconds = cells.cast(pa.duration("us"), safe=False).cast(pa.int64()).to_numpy() / 1e6
+        name = "elapsed" if name.startswith("__index_level") else name
         return Column(heading(name, "s"), numbers=seconds)
     if types.is_decimal(kind):  # a direct cast is not correctly rounded
         return Column(heading(name), numbers=cells.cast(pa.string()).cast(pa.float64()).to_numpy())

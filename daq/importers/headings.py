@@ -11,22 +11,42 @@ from rigs import InputError, units
 EXPORT_COLUMN = "coldrig_export"
 
 # Outside brackets only these count as units: to pint, nearly every short word is one.
-_BASE = r"[mkMhµμunc]?(?:Pa|bar|Wh?|V|A|Hz|J|g|m[23²³]?|m\^[23]|[lL]|s|S|Ω|[oO]hms?)|K|h|hr|min"
+_BASE = r"[mkMhµμuncd]?(?:Pa|bar|Wh?|V|A|Hz|J|g|m[23²³]?|m\^[23]|[lL]|s|S|Ω|[oO]hms?)|K|h|hr|min"
 _USUAL = re.compile(
     rf"(?:{_BASE})(?: ?[/*·] ?(?:{_BASE}))*|%.{{0,4}}|(?i:(?:[°º*o]|deg\.?|st\.?) ?[CF]|[℃℉]|rh ?%"
+    r"|(?:°|deg\.?) ?K|fahrenheit|[khm]?pa|kw|(?:mm|in) ?h2o"
     r"|psi[ag]?|barg|rpm|lpm|gpm|cfm|ppm|db|[va][da]c|volts?|amps?|watts?|kelvin|celsius|mmhg"
-    r"|mmh2o|secs?|(?:milli)?seconds|minutes|hours|days)|[CF]"
+    r"|secs?|(?:milli)?seconds|minutes|hours|days)|[CF]"
 )
 _LIKE_A_UNIT = re.compile(
     rf"\[.*\]|\(.*\)|-|(?:N?(?:{_BASE})|Btu|lbs?|ft3|gal) ?/ ?\(?[\w²³^*· ]{{1,8}}\)?"
+    r"|(?i:[a-z]{1,4}[23²³]?/(?:s|sec|min|hr?))|\w{1,3} (?:s|min|h)-1"
     r"|(?i:(?:[ymdhsf]{1,4}[-/.: ]){1,6}[ymdhsf]{1,4})"
 )
 _INNER_UNIT = re.compile(r"(.+?) *(\[[^\[\]]+\]|\([^()]+\))[-_: ]*(.+)")
+# What can only be a unit, wherever it stands in a name: "T_in_degF", "Temp, °F #2", "dp kPa".
+_PLAIN_UNIT = re.compile(
+    r"(?:(?<![ _@]\d)(?<!\d\d)[°º] ?|(?<![A-Za-z])[dD]eg[ .]?)[CFK](?![\w/])|[℃℉]"
+    r"|(?<=[ _])(?:[khM]?Pa|mbar|kW|(?:[lL]|kg|d?m[3³])/(?:s|min|h))$"
+)
+# Beside the name of a time, "S" is no siemens and "H" no henry.
+_TIME_UNITS = {
+    word: unit
+    for unit, words in {
+        "us": "us µs microseconds",
+        "ms": "ms msec millis milliseconds",
+        "s": "s sec secs sek second seconds",
+        "min": "min mins minute minutes",
+        "h": "h hr hrs hour hours godz std",
+    }.items()
+    for word in words.split()
+}
 _SPELLINGS = {
     **dict.fromkeys(("*c", "st.c", "st. c", "stc", "st c", "deg.c", "deg. c", "˚c"), "degC"),
     **dict.fromkeys(("°с", "degrees c", "degree c"), "degC"),  # the first has a Cyrillic letter
     **{"*f": "degF", "vdc": "V", "vac": "V", "adc": "A", "aac": "A", "psia": "psi", "ohm": "ohm"},
     **{"rh %": "%", "sec": "s", "sek": "s", "l/hr": "l/h", "lph": "l/h", "mb": "mbar"},
+    **{"pa": "Pa", "hpa": "hPa", "kpa": "kPa", "kw": "kW", "mm h2o": "mmH2O", "in h2o": "inH2O"},
 }
 _TIME_WORDS = re.compile(
     r"(?<![^\W\d_])(?:(?:date)?time(?:stamp|step)?s?|elapsed|x_value|date|datum|zeit|uhrzeit"
@@ -58,6 +78,14 @@ def names_a_time(name: str) -> bool:
     return bool(_TIME_WORDS.search(folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))))
 
 
+def names_a_unit(name: str) -> bool:
+    return bool(re.fullmatch(r"(?i)(?:.*[ _])?(?:units?|einheit|jednostka|jedinica):?", name))
+
+
+def time_unit(word: str) -> str | None:
+    return _TIME_UNITS.get(word.lower().rstrip("."))
+
+
 def looks_like_unit(cell: str) -> bool:
     """Also true of what else a row of units has, such as a dash or the pattern of a date."""
     return bool(_USUAL.fullmatch(cell) or _LIKE_A_UNIT.fullmatch(cell))
@@ -65,9 +93,15 @@ def looks_like_unit(cell: str) -> bool:
 
 def known_unit(text: str) -> str | None:
     """The unit as coldrig spells it, if it knows it."""
-    text = _SPELLINGS.get(text.lower(), text)
+    text = _SPELLINGS.get(text.lower(), "MPa" if text in ("Mpa", "MPA") else text)
+    # A degree sign seldom survives a change of code page; and to pint, "deg K" has an angle in it.
+    text = re.sub(r"^(?:Â°|[?'\ufffd])(?=[CF]$)", "°", text)
+    text = re.sub(r"(?i)^(?:[°º]|deg\.?) ?K$", "K", text)
+    text = re.sub(r"[ ·]([a-z]+)(?:\^?-1|⁻¹)$", r"/\1", text)
     # Engineers put all that follows the stroke below the line.
     text = re.sub(r"/ ?(m[2²]?|kg) ?[*·]? ?K$", r"/(\1 K)", text)
+    if re.fullmatch("(?:L|KG|M[3³]?)/(?:S|MIN|H)", text):
+        text = text.lower()
     if text in ("-", "1"):
         return "1"
     if not re.search(r"[^\W\d_]|[%℃℉]", text) or re.search(r"[#,:;]|^\d+ ?\w", text):
@@ -120,14 +154,21 @@ def heading(text: str, unit_cell: str = "") -> Heading:
     # Round brackets hold all sorts of things, such as "(in)" and "(Trigger)".
     is_word = stated.lower() in ("in", "1", "a", "b", "min") and stated != "A"
     is_word &= not (names_a_time(name) or name == "t")
-    if marked.startswith("(") and (is_word or known_unit(stated) is None):
+
+    def unit_of(spelling: str) -> str | None:
+        return (time_unit(spelling) if names_a_time(name) else None) or known_unit(spelling)
+
+    if marked.startswith("(") and (is_word or unit_of(stated) is None):
         aliases = (*aliases, name)
         if is_word or not (_USUAL.fullmatch(stated) or "/" in stated):
             name, stated = f"{name} {marked}" if name != marked else name, ""
     cell = unit_cell.strip()
-    if cell.strip("-") and not (stated and known_unit(stated) is not None):
+    is_unit = cell.strip("-") and not names_a_unit(cell)  # and not the label of its row
+    if is_unit and not (stated and unit_of(stated) is not None):
         stated = cell[1:-1].strip() if cell[0] + cell[-1] in ("[]", "()") else cell
-    return Heading(text, name, known_unit(stated) if stated else None, stated, aliases)
+    if not stated and (plain := _PLAIN_UNIT.search(text)):
+        stated = plain[0]
+    return Heading(text, name, unit_of(stated) if stated else None, stated, aliases)
 
 
 def is_export(names: Sequence[str]) -> bool:

@@ -259,7 +259,7 @@ def _named(
     numeric = (n for n in range(best + 1, start) if Kind.NUMBER in _kinds(rows[n]).values())
     start = next((number for number in numeric if not _is_units(rows[number])), start)
     header = [number for number in header if number < start]
-    others = [n for n in header if n > best or (n == best - 1 and _is_units(rows[n]))]
+    others = [n for n in header if n > best or (n < best and _is_units(rows[n]))]
     units = _units([rows[number] for number in others])
     names = [cell.strip() for cell in rows[best]]
     if names[0].startswith(("# ", "% ")) or (names[0][:1] == "#" and names[0][1:2].isalpha()):

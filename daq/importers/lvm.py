@@ -125,8 +125,9 @@ def on_one_axis(grid: Grid, segments: Sequence[_Segment] = ()) -> Grid:
         elif column.heading.text not in ("Comment", ""):
             own, start = x, _NO_START
             if segments:
-                # With a column of X for each channel, the header's cells stand over that one.
-                cell = place - 1 if sum(is_x) > 1 and place > 1 else place
+                # A header's cell stands over its channel, or else over that channel's own X.
+                over_x = sum(is_x) > 1 and place > 1 and not segments[0].cell("Date", place)
+                cell = place - 1 if over_x else place
                 own, start = _in_segments(x, segments, cell, which, number)
             columns.append(column)
             times.append(np.where(filled[place] | (has_data & (sum(is_x) < 2)), own, np.nan))

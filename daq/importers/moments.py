@@ -26,6 +26,10 @@ def stamps_of(text: Any) -> Stamps:
     return read_stamps(offsets, content, shapes)
 
 
+def _is_newest_first(steps: Integers) -> bool:
+    return bool((steps < 0).any() and not (steps > 0).any())
+
+
 @dataclass
 class Calendar:
     """Reads one file's times, as microseconds, and keeps what it assumed in `remarks`."""
@@ -47,8 +51,9 @@ class Calendar:
 
         if not (stamps.open_order & usable).any():
             return read("ymd")
+        self._refuse_half_converted(column, stamps, usable)
         stated: str | None = self.options.date_order
-        orders = ["dmy", "mdy", *["ymd"] * bool(stamps.short_year)]
+        orders = ["dmy", "mdy", "ymd"] if stamps.short_year else ["dmy", "mdy"]
         readings = {order: read(order) for order in dict.fromkeys([*orders, stated or "dmy"])}
         real = {order: moments != NO_TIME for order, moments in readings.items()}
         best = stated or max(orders, key=lambda order: real[order].sum())
@@ -64,6 +69,19 @@ class Calendar:
             best = self._settled(possible, stamps.short_year, self.place(column, row))
         self.order = _ORDERS[best]
         return readings[best]
+
+    def _refuse_half_converted(self, column: Column, stamps: Stamps, usable: Mask) -> None:
+        """A spreadsheet set for the other order swaps days 1 to 12, and leaves the rest as text."""
+        if not (converted := usable & ~stamps.open_order).any():
+            return
+        _, month, day = stamps.date[:, converted]
+        left = usable & stamps.open_order
+        if (day <= 12).all() and (day != month).any() and (stamps.date[:2, left].max(0) > 12).all():
+            raise InputError(
+                f"{self.place(column, int(np.argmax(left)))} is a date as text, among others that "
+                "a spreadsheet has converted, and in which it may have swapped day and month. "
+                "Use the logger's own file, or write all dates in one way."
+            )
 
     def _settled(self, possible: dict[str, Integers], short_year: str, place: str) -> str:
         """The order that the file settles, of those under which every date is a real one."""
@@ -104,21 +122,30 @@ class Calendar:
             if not reading:
                 reading = "mm:ss" if stamps.in_minutes or clock.max(initial=0) > DAY else "hh:mm"
                 other = "hh:mm" if reading == "mm:ss" else "mm:ss"
-                self.remarks += [
-                    f"Times were read as {reading}. If they are {other}, give "
-                    f"{settle('time_format', other)}."
-                ] * (not stamps.in_minutes)
+                if not stamps.in_minutes:
+                    self.remarks.append(
+                        f"Times were read as {reading}. If they are {other}, give "
+                        f"{settle('time_format', other)}."
+                    )
             if reading == "mm:ss":
                 clock, turn = np.where(short, clock // 60, clock), HOUR if short.all() else DAY
         steps = np.diff(clock, prepend=clock[:1])
-        turns = np.cumsum(steps < -turn / 2) if clock.max(initial=0) <= turn else 0
+        if clock.max(initial=0) > turn:  # a duration
+            turns: Any = 0
+        elif _is_newest_first(steps[np.abs(steps) < turn / 2]):
+            turns = -np.cumsum(steps > turn / 2, dtype=np.int64)
+        else:
+            turns = np.cumsum(steps < -turn / 2)
         moments = np.full(len(usable), NO_TIME)
         moments[usable] = clock + turns * turn
         return moments
 
-    def in_utc(self, column: Column, local: Integers, in_utc: bool) -> Integers:
-        """Moments on the wall clock, in the zone of the file's heading or of the options."""
-        heading = f"{column.heading.text} {column.heading.stated}"
+    def in_utc(self, column: Column, local: Integers, in_utc: bool, also: str = "") -> Integers:
+        """Moments on the wall clock, in the zone of the file's heading or of the options.
+
+        The zone may `also` be in another heading, that of the dates.
+        """
+        heading = f"{column.heading.text} {column.heading.stated} {also}"
         told = re.search(r"(?<![A-Za-z])(?:UTC|GMT)(?: ?[-+][01]?\d(?::?[0-5]\d)?)?(?!\w)", heading)
         name = "UTC" if in_utc else told[0] if told else self.options.time_zone
         rows = np.flatnonzero(local != NO_TIME)
@@ -127,7 +154,9 @@ class Calendar:
             self._remark_on_gap(column, local, rows)
         if name in (None, "UTC") or not len(rows):
             return local
-        moments = local.copy()
+        moments, steps = local.copy(), np.diff(local[rows])
+        if (steps < 0).sum() > 2 * (steps > 0).sum() + 1:  # the newest row is first
+            rows = rows[::-1]
         moments[rows] = self._localised(column, local[rows], rows, zone_of(str(name)))
         return moments
 

@@ -64,8 +64,16 @@ def column_kind(column: Column, missing: Sequence[str]) -> Kind:
     if counts[Kind.NUMBER] and len(words) <= counts[Kind.NUMBER] + 2:
         return Kind.NUMBER
     if counts[Kind.TEXT] > counts[Kind.MARKER] or set(cells) == {"-"}:
-        return Kind.TEXT
+        # A sensor that was off for most of the log has readings that a sample misses.
+        return Kind.NUMBER if len(set(cells)) == 1 and _has_numbers(column.text) else Kind.TEXT
     return Kind.NUMBER if sample else Kind.EMPTY
+
+
+def _has_numbers(text: Any) -> bool:
+    digits = (bytes_of(chunk)[1] - np.uint8(ord("0")) < 10 for chunk in text.chunks)
+    if not any(each.any() for each in digits):
+        return False
+    return bool(_matching(text, r"^\s*[-+]?\d[\d.,]*(?:[eE][-+]?\d+)?\s*$").sum() > 2)
 
 
 def without_unit_in_cells(column: Column) -> Column:

@@ -18,6 +18,7 @@ from daq.importers.grid import Grid, Mask, NoTableError, Request, Rows, Skipped,
 from daq.importers.headings import Heading, is_export
 from daq.importers.matching import channel_places, expected_names, label_of
 from daq.importers.moments import stamps_of
+from daq.importers.neighbours import completed
 from daq.importers.numbers import (
     UNREADABLE,
     Numbers,
@@ -87,7 +88,8 @@ def read_logger_file(
     exported = is_export([column.heading.text for column in grid.columns])
     if exported:  # the rig's options are those of another logger
         options, rig = Import(time="elapsed", time_format="s"), None
-    grid = replace(grid, columns=[without_unit_in_cells(column) for column in grid.columns])
+    else:
+        grid = replace(grid, columns=completed([*map(without_unit_in_cells, grid.columns)]))
     headings = [column.heading for column in grid.columns]
     kinds = [column_kind(column, options.missing) for column in grid.columns]
     channels = channel_places(headings, rig) if rig else {}
@@ -247,18 +249,20 @@ def _in_order(
     if not len(back):
         coarse = len(steps) > 1 and (steps == 0).mean() > 0.3
         remark = "Many rows share their time with the row before: its digits may have been cut."
-        return rows, [remark] * bool(coarse)
+        return rows, [remark] if coarse else []
     if not (steps > 0).any() and len(back) > 1:
         return rows[::-1], ["The file has its newest row first, so its rows were reversed."]
     line, step = grid.lines[rows[back[0] + 1]], -steps[back[0]]
     if options.sort:
         remark = f"The time runs backwards at line {line}, so the rows were sorted by it."
         return rows[np.argsort(seconds, kind="stable")], [remark]
-    summer = timeline.moments is not None and 0.4 < step * SECOND / HOUR <= 1
+    hours, hint = step * SECOND / HOUR, ""
+    if timeline.moments is not None and 0.4 < hours <= 1:
+        hint = f"If summer time ended there, give {settle('time_zone', 'Europe/Warsaw')}. "
+    elif 1 < hours <= 24:
+        hint = f"If a new day began there, add the dates, or give {settle('period', '1 s')}. "
     raise InputError(
-        f"line {line}: the time runs backwards, by {step:g} s. "
-        + f"If summer time ended there, give {settle('time_zone', 'Europe/Warsaw')}. "
-        * bool(summer)
-        + "If the rows are only out of order, give sort = true under [import] in the rig file (for "
+        f"line {line}: the time runs backwards, by {step:g} s. {hint}"
+        "If the rows are only out of order, give sort = true under [import] in the rig file (for "
         "coldrig import, --sort). If each row is a steady point, evaluate with --points."
     )

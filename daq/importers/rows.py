@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from daq.importers.cells import Kind, kind_of
-from daq.importers.grid import Grid, Mask, Skipped, settle
-from daq.importers.headings import folded
+from daq.importers.cells import Kind, breaks_format, kind_of
+from daq.importers.grid import Grid, Mask, Rows, Skipped, settle
+from daq.importers.headings import folded, looks_like_unit
 from daq.importers.numbers import EMPTY, UNREADABLE, Numbers
 from rigs import InputError
 
@@ -50,6 +50,10 @@ def sort_rows(grid: Grid, numbers: Mapping[int, Numbers], stamped: Mask) -> Sort
     again = [row for row, found in cells.items() if odd[row] and _names(found) in header]
     odd[again] = False
     skipped += grid.skipping(np.array(again, np.intp), "the header again", False)
+    _check_repeated_headers(grid, again, {row: cells[row] for row in cells if odd[row]})
+    cut = _cut_before(grid, again, data, max(numbers))
+    data[cut] = False
+    skipped += grid.skipping(cut, "cut off", True)
     headlike = [row for row in cells if odd[row] and labelled[row] and words[row] > values[row]]
     end = _end_of_table(grid, data, {row: cells[row] for row in headlike})
     for row in sorted((row for row in cells if row < end), reverse=True):
@@ -64,6 +68,41 @@ def sort_rows(grid: Grid, numbers: Mapping[int, Numbers], stamped: Mask) -> Sort
     stays = odd & (values > 0) & (~labelled | (inside & (values >= words)))
     stays |= odd & inside & (words == 0) & (values == 0) & _is_label(cells, size)
     return Sorting(data | stays, odd & ~stays, skipped)
+
+
+def _check_repeated_headers(grid: Grid, again: list[int], odd: Mapping[int, list[str]]) -> None:
+    """Refuse a header that comes again with other units, or over rows of another width."""
+    unfit = {each.line for each in grid.skipped if each.is_data}
+    for row in again:
+        line, below = int(grid.lines[row]), _names(odd.get(row + 1, ()))
+        is_units = sum(map(looks_like_unit, odd.get(row + 1, ()))) * 2 >= len(below) > 0
+        if is_units or {line + 1, line + 2} <= unfit:
+            raise _other_table(line, "units" if is_units else "columns")
+
+
+def _cut_before(grid: Grid, again: list[int], data: Mask, place: int) -> Rows:
+    """The rows that a logger left unfinished in this column, before it began anew."""
+    column = grid.columns[place]
+    if not again or not grid.separator:
+        return np.empty(0, np.intp)
+    rows = np.flatnonzero(data)
+    ends = np.unique(np.searchsorted(rows, again))
+    ends = ends[ends > 2]
+    pairs = zip(ends, column.cells(rows[ends - 1]), column.cells(rows[ends - 2]), strict=True)
+    cut = []
+    for end in [end for end, last, previous in pairs if len(last) < len(previous)][:100]:
+        *before, last = column.cells(rows[max(end - 200, 0) : end])
+        before = [cell for cell in before if kind_of(cell) is Kind.NUMBER]
+        if kind_of(last) is Kind.NUMBER and breaks_format(last, before):
+            cut.append(rows[end - 1])
+    return np.array(cut, np.intp)
+
+
+def _other_table(line: int, what: str) -> InputError:
+    return InputError(
+        f"line {line} begins a table with other {what}. Split the file there, or read "
+        f"only the second table with {settle('header_line', str(line))}."
+    )
 
 
 def _last(found: Mask) -> int:
@@ -123,8 +162,5 @@ def _end_of_table(grid: Grid, data: Mask, headlike: Mapping[int, list[str]]) -> 
         ):
             return row
         if starts_data and (same_place or names <= ours or after_gap):
-            raise InputError(
-                f"line {line} begins a table with other columns. Split the file there, or read "
-                f"only the second table with {settle('header_line', str(line))}."
-            )
+            raise _other_table(line, "columns")
     return total

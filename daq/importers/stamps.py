@@ -23,15 +23,21 @@ NO_TIME = np.iinfo(np.int64).min
 
 # English, German, Polish and Serbian, by their first three letters.
 _MONTHS = (
-    *("jan sty", "feb lut", "mar mrz", "apr kwi", "may mai maj", "jun cze"),
+    *("jan sty", "feb lut", "mar maa mrz", "apr kwi", "may mai maj", "jun cze"),
     *("jul lip", "aug avg sie", "sep wrz", "oct okt paz", "nov lis", "dec dez gru"),
 )
 _MONTH_OF = {name: month for month, names in enumerate(_MONTHS, 1) for name in names.split()}
+# Each keeps its length in bytes, as digits are gathered by their place. The narrow space is what
+# newer Windows puts before AM.
+_IN_ASCII = str.maketrans({"\u202f": "   ", "\xa0": "  ", "ź": "zz", "ä": "aa"})
+# Hours ahead of UTC, of the abbreviations that have one meaning.
+_ZONES = {"cet": 1, "cest": 2, "eet": 2, "eest": 3, "est": -5, "edt": -4, "pst": -8, "pdt": -7}
 _NAME = rf"(?P<name>{'|'.join(_MONTH_OF)})[a-z]*\.?"
 _CLOCK = (
     r"(?P<hour>\d{1,4}):(?P<minute>\d\d?)(?::(?P<second>\d\d?))?"
     r"(?:(?:[.,]|:(?=\d{3}))(?P<fraction>\d+))? {0,3}(?:(?P<half>[ap])\.?m\.?)?"
-    r" ?(?:(?P<utc>z|utc|gmt)? ?(?:(?P<sign>[-+])(?P<ahead>\d\d?)(?::?(?P<part>\d\d))?)?)"
+    rf" ?(?:(?P<zone>{'|'.join(_ZONES)})|"
+    r"(?P<utc>z|utc|gmt)? ?(?:(?P<sign>[-+])(?P<ahead>\d\d?)(?::?(?P<part>\d\d))?)?)"
 )
 _DATES = (
     r"(?P<year>\d{4})(?P<mark>[-/.])(?P<month>\d\d?)(?P=mark)(?P<day>\d\d?)\.?",
@@ -46,7 +52,13 @@ _SPELLINGS = (
     *(rf"{_WEEKDAY}{date}(?:(?:[T_]|,? +| - ){_CLOCK})?" for date in _DATES),
     *(rf"{_CLOCK} +{date}" for date in _DATES[:2]),
     rf"{_WEEKDAY}{_NAME} +(?P<day>\d\d?) {_CLOCK} (?P<year>\d{{4}})",
-    rf"{_DATES[0]}[T_ ](?P<hour>\d\d)[-.](?P<minute>\d\d)[-.](?P<second>\d\d)",
+    *(
+        rf"{date}[T_ ](?P<hour>\d\d?)[-.](?P<minute>\d\d)[-.](?P<second>\d\d)"
+        for date in _DATES[:2]
+    ),
+    # A duration of more than a day, as .NET and pandas write it.
+    r"(?P<days>\d{1,3})(?:\.| days?,? )(?P<hour>\d\d?):(?P<minute>\d\d):(?P<second>\d\d)"
+    r"(?:[.,](?P<fraction>\d+))?",
     r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)[T_ ](?P<hour>\d\d):?(?P<minute>\d\d):?"
     r"(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?(?P<utc>z)?",
 )
@@ -56,6 +68,7 @@ _PATTERNS = [re.compile(rf"\s*{spelling}\s*", re.I | re.A) for spelling in _SPEL
 def _match(cell: str) -> re.Match[str] | None:
     if len(cell) > 80:
         return None
+    cell = cell.translate(_IN_ASCII)
     return next(filter(None, (pattern.fullmatch(cell) for pattern in _PATTERNS)), None)
 
 
@@ -118,8 +131,7 @@ def read_stamps(offsets: NDArray[np.int32], content: NDArray[np.uint8], shapes: 
     order = np.argsort(codes, kind="stable")
     ends = np.cumsum(np.bincount(codes))
     for shape, rows in zip(shapes.dictionary.to_pylist(), np.split(order, ends), strict=False):
-        # Newer Windows puts a narrow space before AM. A place must stay a byte.
-        if match := _match(re.sub("[\u202f\xa0]", lambda gap: " " * len(gap[0].encode()), shape)):
+        if match := _match(shape):
             chosen = slice(size) if len(rows) == size else rows
             _fill(stamps, chosen, match, content, offsets[chosen].astype(np.intp))
     return stamps
@@ -147,7 +159,7 @@ def _fill(stamps: Stamps, rows: Any, match: re.Match[str], content: Any, starts:
             date = digits("year"), month, digits("day")
         for part, number in zip(stamps.date, date, strict=True):
             part[rows] = number
-    hour, minute, second = digits("hour"), digits("minute"), digits("second")
+    hour, minute, second = digits("days") * 24 + digits("hour"), digits("minute"), digits("second")
     real = (minute < 60) & (second <= 60) & ((hour <= 24) | ("year" not in parts))
     if parts.get("half"):
         real &= hour <= 12
@@ -160,7 +172,9 @@ def _fill(stamps: Stamps, rows: Any, match: re.Match[str], content: Any, starts:
         fraction = fraction * 60  # the whole is divided by 60 once it is known to be minutes
     seconds = (hour.astype(np.int64) * 60 + minute) * 60 + second
     stamps.clock[rows], stamps.found[rows] = seconds * SECOND + fraction, real
-    if parts.get("utc") or parts.get("sign"):
+    if zone := parts.get("zone"):
+        stamps.ahead[rows], stamps.zoned[rows] = _ZONES[zone.lower()] * HOUR, True
+    elif parts.get("utc") or parts.get("sign"):
         minutes = (digits("ahead") * 60 + digits("part")).astype(np.int64)
         stamps.ahead[rows] = minutes * 60 * SECOND * (-1 if parts.get("sign") == "-" else 1)
         stamps.zoned[rows] = True

@@ -1,5 +1,7 @@
 """LabVIEW's binary files (.tdms)."""
 
+import mmap
+import re
 import struct
 from collections.abc import Sequence
 from dataclasses import replace
@@ -24,7 +26,9 @@ def read_tdms(path: Path, request: Request) -> Grid:
         with path.open("rb") as opened:  # by its name, an index file beside it would be trusted
             file = TdmsFile.read(opened)
         groups = {g.name: [c for c in g.channels() if len(c)] for g in file.groups()}
-        grid = _grid(_choose({n: found for n, found in groups.items() if found}, request))
+        # A group with only text, such as the operator's notes, is no table.
+        groups = {n: cs for n, cs in groups.items() if any(c.dtype.kind in "biufM" for c in cs)}
+        grid = _grid(_choose(groups, request))
     except InputError:
         raise
     except (ValueError, LookupError, EOFError, NotImplementedError, struct.error) as error:
@@ -32,13 +36,27 @@ def read_tdms(path: Path, request: Request) -> Grid:
     if file.file_status.incomplete_final_segment:
         cut = "The file's last segment is cut off, and was read as far as it goes."
         grid = replace(grid, remarks=[*grid.remarks, cut])
+    if grid.start is not None and _has_restarts(path, file):
+        remark = (
+            "Segments of a waveform have start times of their own, and only the last could be "
+            "read. So the time of day is too late, and any pause between segments is lost."
+        )
+        grid = replace(grid, remarks=[*grid.remarks, remark])
     return grid
+
+
+def _has_restarts(path: Path, file: Any) -> bool:
+    """npTDMS keeps only a property's last value, so the others are looked for in the bytes."""
+    with path.open("rb") as opened, mmap.mmap(opened.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        stored = set(re.findall(rb"(?s)wf_start_time.{20}", data))  # its type, then its value
+    owners = [file, *file.groups(), *(c for group in file.groups() for c in group.channels())]
+    return len(stored) > sum("wf_start_time" in each.properties for each in owners)
 
 
 def _choose(groups: dict[str, list[Any]], request: Request) -> list[Any]:
     """The channels of the one group, or of all if their own times bring them together."""
     if not groups:
-        raise NoTableError("it has no channel with samples")
+        raise NoTableError("it has no channel of numbers")
     if wanted := request.options.sheet:
         chosen = {name: found for name, found in groups.items() if folded(name) == folded(wanted)}
         if not chosen:
@@ -65,8 +83,13 @@ def _start(channel: Any) -> np.datetime64 | None:
     return start if known else None
 
 
+def _unit(channel: Any) -> str:
+    properties = channel.properties
+    return str(properties.get("unit_string") or properties.get("NI_UnitDescription", ""))
+
+
 def _column(channel: Any, data: Any, name: str) -> Column:
-    named = heading(name, str(channel.properties.get("unit_string", "")))
+    named = heading(name, _unit(channel))
     if data.dtype.kind in "biuf":
         return Column(named, numbers=data.astype(float))
     if data.dtype.kind == "M":
@@ -91,7 +114,7 @@ def _grid(channels: Sequence[Any]) -> Grid:
         pieces = [channel for channel in channels if channel.name == name]
         joined = np.concatenate([_times(piece, start) for piece in pieces])
         # Groups that follow one another are pieces of one log; others are logs side by side.
-        same_unit = len({piece.properties.get("unit_string") for piece in pieces}) == 1
+        same_unit = len(set(map(_unit, pieces))) == 1
         if same_unit and (np.diff(joined) >= 0).all():
             columns.append(_column(pieces[0], np.concatenate([p[:] for p in pieces]), name))
             times.append(joined)

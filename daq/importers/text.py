@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from daq.importers.cells import Kind, kind_of
+from daq.importers.cells import Kind, breaks_format, kind_of
 from daq.importers.decoding import Text
 from daq.importers.grid import Column, Grid, NoTableError, Request, Skipped, line_ranges, settle
-from daq.importers.headings import is_export, names_a_time
+from daq.importers.headings import is_export, looks_like_unit, names_a_time
 from daq.importers.layout import Block, Layout, blocks_of, find_layout, main_block
 from daq.importers.pieces import Piece, after, head, unended_line
 from daq.importers.splitting import Splitter, split_line, split_lines
@@ -19,6 +19,7 @@ from rigs import InputError
 from rigs.importing import SEPARATORS, Import
 
 _LONGEST_LINE = 1 << 20
+_COMMENT = re.compile("(?i)comment|note|remark")
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ def read_body(text: Text, start: int, layout: Layout, split: Splitter, request: 
     name = next((n for n, mark in SEPARATORS.items() if mark == split.separator), split.separator)
     facts = {"Format": "delimited text", "Encoding": text.encoding, "Separator": name}
     foreign = not re.sub("[°µ]", "", "".join([*layout.names, *layout.units])).isascii()
-    remarks = [*[text.remark] * bool(text.remark and foreign), *layout.remarks]
+    remarks = [text.remark, *layout.remarks] if text.remark and foreign else layout.remarks
     grid = Grid(columns, body.lines, facts, body.skipped, remarks, separator=split.separator)
     grid = _with_cut_off(grid, unended_line(text.pieces).decode(), split)
     short = sorted(set(body.short) - {grid.cut_off.line if grid.cut_off else None})
@@ -123,7 +124,10 @@ def _merit(trial: _Trial) -> tuple[float, bool, bool]:
     main = trial.main
     above = [row for row in trial.rows[: main.start] if any(row)]
     fits = bool(above) and len(above[-1]) == main.width and trial.separator != " "
-    return main.weight * (3 if fits and len(main.numeric) > 1 else 1), fits, main.width > 1
+    weight = main.weight * (3 if fits and len(main.numeric) > 1 else 1)
+    if trial.separator == "\t" and main.width > 1:
+        weight *= 1.25  # spaces find the same numbers, and those in a comment too
+    return weight, fits, main.width > 1
 
 
 def _with_header_split(lines: Sequence[str], trial: _Trial) -> list[list[str]]:
@@ -165,7 +169,7 @@ def _aligned(layout: Layout, rows: Sequence[Sequence[str]], trial: _Trial) -> La
             by_place = dict(zip(main.numeric, units, strict=True))
             units = [by_place.get(place, "") for place in range(main.width)]
         unsure = len(names) != main.width and not (
-            len(names) == main.width + 1 and re.match("(?i)comment|note|remark", names[-1])
+            len(names) == main.width + 1 and _COMMENT.match(names[-1])
         )
         if unsure and main.is_prose:
             raise NoTableError
@@ -174,6 +178,21 @@ def _aligned(layout: Layout, rows: Sequence[Sequence[str]], trial: _Trial) -> La
                 f"{where} {main.width} columns, so with spaces as separators the names or units "
                 f"cannot be placed. Put tabs between them, or give {settle('header_line', '0')}."
             )
+    elif trial.separator == "\t" and _tabs_align(names, main):
+        for row in (names, units):
+            filled = dict(zip(sorted(main.kinds), filter(str.strip, row), strict=False))
+            if len(filled) == len(main.kinds):
+                row[:] = [filled.get(place, "") for place in range(main.width)]
+        remark = "Names and data have different runs of tabs, so each run was taken as one."
+        layout = replace(layout, remarks=(*layout.remarks, remark))
+    elif len(names) == main.width - 1 and (clock := _date_and_clock(trial)):
+        names.insert(clock, "")
+        units.insert(clock, "")
+    elif len(names) > main.width and trial.separator == "," and _parted(names):
+        raise InputError(
+            f'{where} {main.width} columns, as if a comma had parted a name at "{_parted(names)}". '
+            f"Put that name in quotes, or give {settle('header_line', '0')}."
+        )
     elif len(names) <= main.numeric[-1]:
         cells = [cell for row in rows[main.start : main.last + 1][:50] for cell in row]
         if trial.separator == "," and not any(re.fullmatch(r"\s*-?\d+\.\d+", c) for c in cells):
@@ -184,9 +203,28 @@ def _aligned(layout: Layout, rows: Sequence[Sequence[str]], trial: _Trial) -> La
         if main.kinds.get(0) is Kind.TIME and not names_a_time(names[0]):
             names, units = ["", *names], ["", *units]
         else:
-            remark = f"{where.capitalize()} {main.width} columns; the last were left unnamed."
+            remark = (
+                f"{where.capitalize()} {main.width} columns; the last were left unnamed. "
+                "Check that each name stands over its own column."
+            )
             layout = replace(layout, remarks=(*layout.remarks, remark))
     return replace(layout, names=names, units=units)
+
+
+def _tabs_align(names: Sequence[str], main: Block) -> bool:
+    """Whether runs of tabs only line the names up with the columns, as they do on a screen."""
+    named = [place for place, name in enumerate(names) if name.strip()]
+    if len(named) != len(main.kinds) or named[0] != min(main.kinds) or _COMMENT.match(names[-1]):
+        return False
+    return named[-1] >= main.width or len(names) <= max(main.kinds)
+
+
+def _parted(names: Sequence[str]) -> str:
+    """The first name that is only the end of another, as in `T, °C` or `T(1,2)`."""
+    for name in map(str.strip, names[1:]):
+        if name.count(")") > name.count("(") or (len(name) > 1 and looks_like_unit(name)):
+            return name
+    return ""
 
 
 def _with_cut_off(grid: Grid, line: str, split: Splitter) -> Grid:
@@ -206,7 +244,7 @@ def _with_cut_off(grid: Grid, line: str, split: Splitter) -> Grid:
         before = [cell for cell in before if kind_of(cell) is Kind.NUMBER]
         if kind_of(last) is Kind.MARKER and last != "-":
             return grid
-        if not _breaks_format(last, before):
+        if not breaks_format(last, before):
             if before and last and len(last) < min(map(len, before)):
                 remark = f'The file has no last line end, so its last value, "{last}", may be cut.'
                 return replace(grid, remarks=[*grid.remarks, remark])
@@ -215,16 +253,3 @@ def _with_cut_off(grid: Grid, line: str, split: Splitter) -> Grid:
     columns[place] = columns[place].take(np.append(rows[:-1], -1))
     cut_off = Skipped(int(grid.lines[-1]), "cut off", line, True)
     return replace(grid, columns=columns, cut_off=cut_off)
-
-
-def _breaks_format(last: str, before: Sequence[str]) -> bool:
-    """Whether a cell stops short of the fixed number of decimals that those before it have."""
-    *wholes, whole = (re.split("[.,]", cell)[0] for cell in (*before, last))
-    tails = {len(cell) - len(head) for cell, head in zip(before, wholes, strict=True)}
-    if last.endswith((".", ",", "-", "+", "e", "E")) and before:
-        return not any(cell.endswith(last[-1]) for cell in before)
-    if len(before) < 2 or len(tails) > 1 or not 0 <= len(last) - len(whole) < min(tails):
-        return False
-    # Unless zeros are kept at the end, 0.4 may well follow 0.41.
-    keeps_zeros = any(cell.endswith("0") for cell in before)
-    return bool(last) and (keeps_zeros or (last == whole and len(whole) < min(map(len, wholes))))

@@ -11,11 +11,11 @@ import pyarrow.compute as pc
 from daq.conversion import Floats
 from daq.importers.cells import Kind
 from daq.importers.grid import Column, Grid, Mask, listed, settle
-from daq.importers.headings import Heading, names_a_time
+from daq.importers.headings import Heading, names_a_time, time_unit
 from daq.importers.matching import find_column, label_of
 from daq.importers.moments import Calendar, stamps_of
 from daq.importers.numbers import Numbers
-from daq.importers.stamps import DAY, NO_TIME, SECOND, Integers, Stamps, has_date
+from daq.importers.stamps import DAY, NO_TIME, SECOND, Integers, Stamps, has_date, is_stamp
 from rigs import InputError, units
 from rigs.errors import suggest
 from rigs.importing import Import
@@ -77,7 +77,12 @@ class TimeReader:
         time, date = self._choose(channels)
         if time is None:
             return None
-        read, how = self._stamped(time, date) if self._is_stamp(time) else self._counted(time)
+        if self._is_stamp(time):
+            read, how = self._stamped(time, date)
+        elif date is not None and self._is_day_fraction(time):
+            read, how = self._with_day_fraction(time, date)
+        else:
+            read, how = self._counted(time)
         places = (time,) if date is None else (date, time)
         names = " and ".join(f'"{label_of(self._headings, place)}"' for place in places)
         how = ", ".join(filter(None, (names, how, self._calendar.order)))
@@ -94,6 +99,13 @@ class TimeReader:
             first = np.array([start], "datetime64[us]").astype(np.int64)
             column = Column(Heading(), numbers=np.full(1, np.nan))
             moments = _micros(seconds, self._calendar.in_utc(column, first, self._grid.in_utc)[0])
+        for place in self._numbers:
+            if names_a_time(self._headings[place].name) and self._counts_time(place):
+                label = label_of(self._headings, place)
+                self._calendar.remarks.append(
+                    f'The time is LabVIEW\'s own. To take it from the channel "{label}", give '
+                    f"{settle('time', label)}."
+                )
         return Timeline(seconds, moments, description="LabVIEW's own")
 
     def _find(self, name: str) -> int | None:
@@ -115,7 +127,9 @@ class TimeReader:
         """The column of the time, and that of the date if it stands apart."""
         options, columns = self._options, self._grid.columns
         samples = {
-            p: columns[p].sample() for p, kind in enumerate(self._kinds) if kind is Kind.TIME
+            place: [*filter(is_stamp, columns[place].sample())]
+            for place, kind in enumerate(self._kinds)
+            if kind is Kind.TIME
         }
         dated = [p for p, cells in samples.items() if sum(map(has_date, cells)) * 2 > len(cells)]
         clocks = [place for place in samples if place not in dated]
@@ -126,7 +140,11 @@ class TimeReader:
         )
         counted = [place for place in free if self._counts_time(place)]
         dates = [p for p in dated if p not in full]
-        dates += [p for p in counted if re.search("(?i)^dat", self._headings[p].name) and clocks]
+        serials = [p for p in counted if re.search("(?i)^dat", self._headings[p].name)]
+        if dates or serials:
+            clocks += [p for p in counted if p not in serials and self._is_day_fraction(p)]
+        if clocks:
+            dates += serials
         counted = [place for place in counted if place not in dates]
         # A column that never changes, such as the test's start, is the last resort.
         moving = [p for p in full if len(set(samples[p])) > 1]
@@ -139,6 +157,14 @@ class TimeReader:
         elif date is None and time in dates and clocks:
             time, date = clocks[0], time
         return time, None if date == time else date
+
+    def _is_day_fraction(self, place: int) -> bool:
+        """Whether a column is the time of day as a spreadsheet keeps it, with 0.5 for noon."""
+        heading, values = self._headings[place], self._numbers[place].values
+        if heading.unit or self._options.time_format not in (None, "serial"):
+            return False
+        known = values[self._usable & ~np.isnan(values)]
+        return names_a_time(heading.name) and bool(((known >= 0) & (known < 1)).all())
 
     def _counts_time(self, place: int) -> bool:
         heading, is_first = self._headings[place], place == min(self._numbers)
@@ -181,14 +207,8 @@ class TimeReader:
         calendar, usable, column = self._calendar, self._usable, self._stamps_column(time)
         stamps = self._stamps.get(time) or stamps_of(column.text)
         clock = np.where(stamps.found, stamps.clock, NO_TIME)
-        if date is not None and not self._is_stamp(date):
-            days = _micros((np.floor(self._numbers[date].values) - _SERIAL_1970) * 86400, 0)
-            local = np.where(usable & stamps.found & (days != NO_TIME), days + clock, NO_TIME)
-        elif date is not None:
-            dates = self._stamps_column(date)
-            local = calendar.dated(
-                dates, self._stamps.get(date) or stamps_of(dates.text), clock, usable
-            )
+        if date is not None:
+            local = self._on_dates(date, clock)
         elif (stamps.dated & usable).sum() * 2 > (stamps.found & usable).sum():
             local = calendar.dated(column, stamps, clock, usable)
         else:
@@ -196,8 +216,28 @@ class TimeReader:
         zoned = stamps.zoned & (local != NO_TIME)
         moments = np.where(zoned, NO_TIME, local)
         if (moments != NO_TIME).any():
-            moments = calendar.in_utc(column, moments, self._grid.in_utc)
+            also = "" if date is None else self._headings[date].text
+            moments = calendar.in_utc(column, moments, self._grid.in_utc, also)
         return Timeline.of(np.where(zoned, local - stamps.ahead, moments), True), ""
+
+    def _on_dates(self, date: int, clock: Integers) -> Integers:
+        """These times of day, on the dates in a column of their own."""
+        if not self._is_stamp(date):
+            days = _micros((np.floor(self._numbers[date].values) - _SERIAL_1970) * 86400, 0)
+            known = self._usable & (clock != NO_TIME) & (days != NO_TIME)
+            return np.where(known, days + clock, NO_TIME)
+        dates = self._stamps_column(date)
+        stamps = self._stamps.get(date) or stamps_of(dates.text)
+        return self._calendar.dated(dates, stamps, clock, self._usable)
+
+    def _with_day_fraction(self, time: int, date: int) -> tuple[Timeline, str]:
+        local = self._on_dates(date, _micros(np.round(self._numbers[time].values * 86400, 3), 0))
+        self._calendar.remarks.append(
+            f'"{label_of(self._headings, time)}" was taken as a fraction of a day. If it is in s, '
+            f"give {settle('time_format', 's')}."
+        )
+        column, also = self._grid.columns[time], self._headings[date].text
+        return Timeline.of(self._calendar.in_utc(column, local, False, also), True), ""
 
     def _counted(self, place: int) -> tuple[Timeline, str]:
         values = np.where(self._usable, self._numbers[place].values, np.nan)
@@ -222,8 +262,7 @@ class TimeReader:
 
     def _meaning(self, place: int, known: Floats) -> str:
         heading, label = self._headings[place], label_of(self._headings, place)
-        suffix = re.search(r"(?i)[_ ](?:in[_ ])?(m?s|sec|min|h)$|^(second|minute|hour)s$", label)
-        unit = heading.unit or (suffix and (suffix[1] or suffix[2]).lower())
+        unit = heading.unit or time_unit(re.split("[_ ]|(?<=[a-z])(?=[A-Z])", label)[-1])
         if unit and not units.convertible(unit, "s"):
             raise InputError(f'the column "{label}" is in {unit}, which is no unit of time.')
         scale, step = (
@@ -247,7 +286,8 @@ class TimeReader:
                 )
         if not re.fullmatch("elapsed|X_Value", label) or how != "s":
             self._calendar.remarks.append(
-                f'"{label}" has no unit, and was taken as {_NAMES.get(how, "the time in s")}. '
+                f'"{label}" has no {"known " if heading.stated else ""}unit, and was taken as '
+                f"{_NAMES.get(how, 'the time in s')}. "
                 f"If that is wrong, give {settle('time_format', 'min' if how == 's' else 's')}."
             )
         return how

@@ -5,7 +5,7 @@ import zipfile
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -141,6 +141,9 @@ def _survey(book: Any, name: str, request: Request) -> _Sheet | None:
 def _as_text(cell: Any) -> str:
     if isinstance(cell, str):
         return cell
+    if isinstance(cell, date) and (cell.year, cell.month) == (1900, 1):
+        # A clock time that was counted on past midnight. Day 1 is 1 January 1900.
+        cell = datetime.fromisoformat(cell.isoformat()) - datetime(1899, 12, 31)
     if isinstance(cell, date | time):
         return cell.isoformat()
     if isinstance(cell, timedelta):

@@ -267,3 +267,11 @@ def test_a_long_log_is_imported_whole_and_without_pandas(tmp_path):
     assert_frame_equal(
         stored, data.assign(time=data["time"].dt.tz_localize("UTC")), check_exact=True
     )
+
+
+def test_a_channel_without_a_unit_comes_back_whatever_its_name(tmp_path):
+    rig = parse_rig('format = 1\nchannels.dp_kPa.unit = ""')
+    run = daq.write_run(pd.DataFrame({"elapsed": [0.0, 1], "dp_kPa": 2.0}), rig, tmp_path / "run")
+    daq.export_run(run, tmp_path / "run.csv")
+    again = daq.import_file(tmp_path / "run.csv", tmp_path / "again").run
+    assert_frame_equal(again.read(), run.read())

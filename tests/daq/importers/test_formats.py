@@ -51,6 +51,17 @@ def test_xlsx_with_date_and_time_apart(read, workbook):
     assert data["time"].tolist() == [START, pd.Timestamp("2024-01-03 00:00Z")]
 
 
+def test_xlsx_with_a_clock_that_was_counted_on_past_midnight(read, workbook):
+    rows = [["Time", "a"], [time(23, 59, 59), 1], [datetime(1900, 1, 1, 0, 0, 1), 2]]
+    assert_array_equal(read(workbook(data=rows)).data, [[0, 1], [2, 2]])
+
+
+def test_cells_that_may_be_formatted_as_percentages_are_pointed_out(read, workbook):
+    path, rig = workbook(data=[["elapsed", "rh"], [0, 0.41]]), 'rh = { unit = "%" }'
+    assert 'units = { "rh" = "1" }' in read(path, rig).remarks[0]
+    assert read(path, rig, units={"rh": "1"}).data["rh"][0] == 41
+
+
 def test_sheets(read, refusal, workbook):
     path = workbook(one=[["t", "a"], [0, 1]], two=[["t", "b"], [0, 2]])
     assert "--sheet" in refusal(path) and "Did you mean" in refusal(path, sheet="twoo")
@@ -82,6 +93,11 @@ def test_parquet(read, tmp_path):
     data = read(tmp_path / "log.parquet", RIG, time_zone="Asia/Tokyo").data
     assert_array_equal(data[["elapsed", "a", "b"]], [[0, 1.234, 100], [2, nan, 200]])
     assert data["time"][0] == START
+
+
+def test_parquet_with_an_index_of_durations(read, tmp_path):
+    pd.DataFrame({"a": [1, 2]}, pd.to_timedelta([0, 5], "s")).to_parquet(tmp_path / "log.parquet")
+    assert_array_equal(read(tmp_path / "log.parquet").data, [[0, 1], [5, 2]])
 
 
 def lvm(*segments):
@@ -129,6 +145,14 @@ def test_lvm_channels_of_different_rates_keep_their_own_times(read):
     assert_array_equal(read(text).data[["elapsed", "a", "b"]], expected)
 
 
+def test_lvm_channels_keep_their_own_starts(read):
+    text = lvm(
+        "Date\t2024/01/02\t\t2024/01/02\t\nTime\t10:00:00\t\t10:00:05\t\n"
+        "X_Value\ta\tX_Value\tb\tComment\n0\t1\t0\t2\n"
+    )
+    assert_array_equal(read(text).data[["elapsed", "a", "b"]], [[0, 1, nan], [5, nan, 2]])
+
+
 def test_lvm_without_its_header(read):
     assert read("0,000000\t1,5\n0,500000\t2,5\n").data["elapsed"].tolist() == [0, 0.5]
     data = read("\t1.5\t7\n\t2.5\t8\n", period="2 s").data
@@ -166,6 +190,23 @@ def test_tdms_waveforms(read, tdms):
     expected = [[0, 1, 5000], [0.5, 2, nan], [1, 3, 6000], [10, 4, nan]]
     assert_allclose(data[["elapsed", "a", "b"]], expected)
     assert data["time"][0] == START
+
+
+def test_tdms_with_notes_and_a_unit_from_daqmx(read, tdms):
+    path = tdms(
+        ("notes", "operator", np.array(["MK"]), {}),
+        ("log", "b", np.ones(2), {"wf_increment": 1.0, "NI_UnitDescription": "kPa"}),
+    )
+    assert read(path, RIG).data["b"].tolist() == [1000, 1000]
+
+
+def test_tdms_says_where_its_time_is_in_doubt(read, tdms):
+    one, later = (("log", "a", np.ones(2), waveform(1.0, "K", second)) for second in (0, 30))
+    assert not read(tdms(one, one)).remarks
+    assert "any pause between segments is lost" in read(tdms(one, later)).remarks[0]
+    path = tdms(one, ("log", "Time", np.array([0.0, 10]), waveform(1.0, "s")))
+    assert "--time Time" in read(path).remarks[0]
+    assert read(path, time="Time").data["elapsed"].tolist() == [0, 10]
 
 
 def test_tdms_with_a_time_channel_and_a_cut_end(read, refusal, tdms):

@@ -65,6 +65,12 @@ SAME = {
     "a note on two lines": 'time,tin,flow,note\n0,21.5,0.41,"a,\nb"\n1,-3.25,0.42,\n2,21.75,0.4,\n',
     "a stray quote": 'time,tin,flow,note\n0,21.5,0.41,"open\n1,-3.25,0.42,\n2,21.75,0.4,\n',
     "a typographic minus": CLEAN.replace("-", "−"),
+    "files joined with their marks": "\ufeff" + CLEAN.replace("\n1,", "\n\ufefftime,tin,flow\n1,"),
+    "tabs that align the names": "time\t\ttin\tflow\n" + BODY.replace(",", "\t"),
+    "tabs that align the data": "time\ttin\tflow\n" + BODY.replace(",", "\t\t"),
+    "no name for the time, and no comments": "\ttin\tflow\tEvents\n" + BODY.replace(",", "\t"),
+    "a number in a comment": "time\ttin\tflow\tComment\n"
+    + BODY.replace(",", "\t").replace("0.42", "0.42\tvalve 1"),
     "a cut last line": CLEAN + "3,21.",
 }
 
@@ -129,6 +135,34 @@ def test_lines_that_ran_together_are_skipped_and_named(read):
 
 def test_columns_that_change_midway_are_refused(refusal):
     assert "line 5 begins a table" in refusal(CLEAN + "time,flow,tin\n3,0.4,21\n4,0.4,21\n")
+
+
+@pytest.mark.parametrize(
+    ("header", "row"), [("time,a\n,°F", "300,70.1"), ("time,a,b", "300,21.5,1")]
+)
+def test_the_header_again_with_a_change_is_refused(read, refusal, header, row):
+    text = "time,a\n,°C\n" + "".join(f"{n},21.5\n" for n in range(300)) + f"{header}\n"
+    text += f"{row}\n" * 3
+    assert "line 303 begins a table" in refusal(text)
+    assert len(read(text, header_line=303).data) == 3
+
+
+@pytest.mark.parametrize("after", ["\nelapsed,a\n", "\0" * 100 + "\n"])
+def test_a_number_cut_before_the_logger_began_anew_is_no_reading(read, after):
+    table = read(f"elapsed,a\n0,21.50\n1,21.60\n2,21.70\n3,2{after}9,21.80\n")
+    assert table.data["a"].dropna().tolist() == [21.5, 21.6, 21.7, 21.8]
+    assert "line 5" in table.remarks[0]
+
+
+@pytest.mark.parametrize("name", ["T, °C", "T(1,2)"])
+def test_a_comma_within_a_name_is_refused(read, refusal, name):
+    assert "in quotes" in refusal(f"time,{name},b,c\n0,1.5,2.5,3.5\n")
+    assert read(f'time,"{name}",b,c\n0,1.5,2.5,3.5\n').data["b"][0] == 2.5
+
+
+def test_a_sensor_that_was_mostly_off_is_a_column_of_numbers(read):
+    rows = (f"{n},1.5,{'Off' if n < 997 else 2.5}\n" for n in range(1000))
+    assert read("time,a,b\n" + "".join(rows)).data["b"].count() == 3
 
 
 def test_a_table_that_most_lines_do_not_fit_is_refused(read, refusal):

@@ -26,6 +26,7 @@ def utc(text):
         *("31.01.2024 15:04:05", "31.1.2024. 15:04:05", "31/01/24 15:04:05", "20240131150405"),
         *("1/31/2024 3:04:05 PM", "1/31/2024 3:04:05\u202fPM", "1/31/2024 03:04:05:000 pm"),
         *("31-Jan-2024 15:04:05", "Jan 31, 2024 3:04:05 PM", "Wed Jan 31 15:04:05 2024"),
+        *("2024-01-31 16:04:05 CET", "2024-01-31 10:04:05 EST", "31.01.2024 15.04.05"),
         *("15:04:05 31.01.2024", "1706713445", "1706713445000", "3789558245", "45322.627835648"),
     ],
 )
@@ -41,6 +42,12 @@ def test_spellings_of_one_moment(read, spelling):
         "Date Time a\n1/31/2024 11:59:59 PM 1\n2/1/2024 12:00:01 AM 2\n",
         "Timestamp a\n2024-01-31 23:59:59 1\n2024-02-01 00:00:01 2\n",
         "Date;Time;a\n20240131;23:59:59;1\n20240201;00:00:01;2\n",
+        "Date;Time;a\n45322;0.999988426;1\n45323;0.000011574;2\n",
+        "Date;Time;a\n2024-01-31;0.999988426;1\n2024-02-01;0.000011574;2\n",
+        "Date;Time;AM/PM;a\n1/31/2024;11:59:59;PM;1\n2/1/2024;12:00:01;AM;2\n",
+        "Date (UTC+1);Time;a\n2024-02-01;00:59:59;1\n2024-02-01;01:00:01;2\n",
+        "Time,a,b\n1/31/2024,23:59:59,1,5\n2/1/2024,00:00:01,2,6\n",
+        "Date;Time;a\n31.01.2024;23:59:59;1\n01.02.2024;00:00:01;2\nStopped\nEnd\n",
         "Date;Time;a\n45322;23:59:59;1\n45323;00:00:01;2\n",
     ],
 )
@@ -61,6 +68,14 @@ def test_date_and_time_in_two_columns(read, text):
         ("time (mm:ss)", ["10:00", "10:05"], [0, 5]),
         ("Time [min]", [2, 2.5], [0, 30]),
         ("time_ms", [100, 350], [0, 0.25]),
+        ("TIME [MS]", [100, 350], [0, 0.25]),
+        ("Time (S)", [2, 3], [0, 1]),
+        ("Czas [godz.]", [2, 3], [0, 3600]),
+        ("Elapsed minutes", [2, 3], [0, 60]),
+        ("time", ["23:59:59", "1.00:00:01"], [0, 2]),
+        ("time", ["0 days 23:59:59", "1 days 00:00:01"], [0, 2]),
+        ("time", ["00:00:02", "00:00:00", "23:59:59"], [0, 1, 3]),
+        ("time", ["31-paź-24 23:59:59", "01-lis-24 00:00:01"], [0, 2]),
         ("t", [100.1, 100.3], [0, 0.2]),
         ("Vreme", [36000, 36001], [0, 1]),
         ("time", [45322.5, 45322.500694444], [0, 60]),
@@ -81,6 +96,11 @@ def test_day_against_month(read, refusal):
     assert "date_order" in refusal(log("01/01/2024", "02/01/2024", "03/01/2024"))
 
 
+def test_dates_that_a_spreadsheet_half_converted_are_refused(refusal):
+    text = log("2024-12-03 23:59", "13/03/2024 00:00")  # 12 March, read with the month first
+    assert "swapped day and month" in refusal(text)
+
+
 def test_midnight_settles_day_against_month(read):
     table = read(log("01/02/2024 23:59", "01/03/2024 00:00"))
     assert table.data["time"][0] == utc("2024-01-02 23:59")
@@ -94,6 +114,8 @@ def test_the_end_of_summer_time(read, refusal):
     data = read(text, time_zone="Europe/Warsaw").data
     assert data["elapsed"].tolist() == list(range(0, 10800, 1800))
     assert data["time"][0] == utc("2024-10-26 23:30")
+    newest_first = log(*(f"2024-10-27 {each}" for each in reversed(clock)))
+    assert read(newest_first, time_zone="Europe/Warsaw").data["time"].equals(data["time"])
 
 
 def test_the_start_of_summer_time(read, refusal):

@@ -4,7 +4,6 @@ import ast
 import builtins
 import re
 import shlex
-import shutil
 import sys
 import tomllib
 from pathlib import Path
@@ -77,19 +76,15 @@ def test_command_lines_run(page, lab, cli, tmp_path, monkeypatch):
     monkeypatch.setenv("BROWSER", f'"{sys.executable}" -c pass %s')
     if page == "calibration.md":
         Path("bath.csv").write_text(blocks(page, "text")[0], encoding="utf-8")
-    before = None
     with bus(WIRED.get(page, edited("wo2")), monkeypatch):
         for program, *call in command_lines(page):
             out = written_by(call)
-            if out and out == before:  # two ways to make one thing
-                (shutil.rmtree if Path(out).is_dir() else Path.unlink)(Path(out))
             lab.provide(set(call) - {out}, tmp_path)
             called = cli(*sooner(call[:-2] if ">" in call else call))
             assert (program, called.status) == ("coldrig", 0), (call, called)
             if ">" in call:
                 Path(out).write_text(called.out, encoding="utf-8")
             assert out is None or Path(out).exists()
-            before = out
 
 
 def sooner(call):

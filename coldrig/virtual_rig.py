@@ -35,7 +35,7 @@ class VirtualRig:
     `inlets` are the outside and inside streams at each point; by default a grid of the rig's
     operating range. With `instrument_errors`, each sensor is also off by a fixed error drawn from
     its limit. `rating` is the truth, if the rig has an exchanger. `cautions` say where a chosen
-    correlation does not suit the rig.
+    correlation does not suit the rig. `readings` gives one scan, and `table` many.
 
     With `[simulation.frost]` the rig frosts and defrosts at one operating point instead, and the
     truth is `frost.prediction`.

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 
 class Clock:
-    """Real time."""
+    """Real time. Another clock overrides `monotonic`, `time` and `sleep`."""
 
     def monotonic(self) -> float:
         """Seconds that never step. On Windows `time.monotonic` is too coarse: it ticks at 64 Hz."""

@@ -33,7 +33,10 @@ _NAP = 0.1  # the longest sleep, and so the longest that a stop takes to be noti
 
 @dataclass(frozen=True)
 class Scan:
-    """One row of a run. `time` is in seconds since 1970; a missing value is NaN."""
+    """One row of a run: `values` and `status` by channel. A missing value is NaN.
+
+    `time` is in seconds since 1970.
+    """
 
     time: float
     elapsed: float

@@ -106,7 +106,15 @@ class Reduction:
             return self.humid.t_out if self.humid else np.nan
         flux = -self.outside.heat_gain / self.geometry.inner_area
         difference = np.sign(self.outside.t_in - self.inside.t_in) * self.mean_difference
-        return wall_temperature(self.inside.t_mean, difference, flux * self._dry_film.resistance)
+        drop = flux * self._dry_film.resistance
+        wall = wall_temperature(self.inside.t_mean, difference, drop)
+        if not np.any(unknown := np.isnan(wall)):
+            return wall
+        # Without the coolant's temperatures, the air's duty still needs to know a wet wall.
+        from_air, coldest = self.outside.t_mean - drop, np.fmin(self.inside.t_in, self.inside.t_out)
+        return np.where(
+            unknown, np.where((drop > 0) & (from_air < coldest), coldest, from_air), wall
+        )
 
     @quietly()
     def condenses_at(self, t: Array) -> Array:

@@ -48,10 +48,21 @@ def _required(parameter):
 _MADE_BY_USERS = ("Arena", "CoolingSystem", "FanCurve", "Fault", "FrostCase", "Recorder", "Source")
 
 
+# Fields of public records that hold the machinery, and members whose names the docs use otherwise.
+_PRIVATE = {
+    *("model", "validity", "nusselt", "reynolds", "traces"),
+    *("Fit.problem", "Fit.values", "Fit.precision", "Fit.monte_carlo", "Fit.weighted"),
+    *("Fault.check", "RecorderState.read"),
+}
+
+
 def _told(owner, member):
-    """An attribute is public if the docs or its class's docstring name it."""
+    """A record's fields are public, and any other member that the docs or its class name."""
+    if member[0] == "_" or {member, f"{owner.__name__}.{member}"} & _PRIVATE:
+        return False
     in_docs = re.search(rf"[\w)`]\.{member}\b(?!\.)", DOCS)
-    return member[0] != "_" and (in_docs or f"`{member}`" in (owner.__doc__ or ""))
+    is_field = member in getattr(owner, "__dataclass_fields__", ())
+    return is_field or in_docs or f"`{member}`" in (owner.__doc__ or "")
 
 
 def python_names(told=_told):
@@ -65,8 +76,12 @@ def python_names(told=_told):
             if inspect.isclass(thing):
                 fields = dataclasses.fields(thing) if dataclasses.is_dataclass(thing) else ()
                 own = () if issubclass(thing, BaseModel) else vars(thing)
-                members = {*own, *(field.name for field in fields)}
-                yield from (f"member {dotted}.{each}" for each in members if told(thing, each))
+                assigned = re.findall(r"\bself\.(\w+)(?::| =|, self)", inspect.getsource(thing))
+                members = {*own, *assigned, *(field.name for field in fields)}
+                for member in (each for each in members if told(thing, each)):
+                    yield f"member {dotted}.{member}"
+                    if inspect.isfunction(method := getattr(thing, member, None)):
+                        yield from _arguments(f"{dotted}.{member}", method)
 
 
 def commands(command=None, path="coldrig"):

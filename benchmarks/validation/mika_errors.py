@@ -5,8 +5,8 @@ import numpy as np
 from evaluation.columns import signed_columns
 from evaluation.prediction.conditions import Conditions, inlets
 from evaluation.prediction.fluids import model_with
-from evaluation.prediction.transfer import correlation_for
 from evaluation.prediction.survey import Survey
+from evaluation.prediction.transfer import correlation_for
 from evaluation.properties import air
 from evaluation.uncertainty import Uncertainty
 from rigs import load_rig, parse_rig

@@ -2,7 +2,8 @@
 
 import json
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NoReturn
@@ -70,8 +71,12 @@ def names_a_file(name: str | os.PathLike[str]) -> bool:
     return bool(name) and os.path.exists(_split(name)[0])  # noqa: PTH110 - no error if too long
 
 
-def load_correlation(name: str | os.PathLike[str]) -> SlurryCorrelation:
-    """The correlation in a `fit.json` or its folder; `#GROUP` after either picks a group."""
+@contextmanager
+def opened(name: str | os.PathLike[str]) -> Iterator[tuple[Mapping[str, Any], str, str | None]]:
+    """The content of a `fit.json` or its folder, its path, and the `#GROUP` that follows either.
+
+    Whatever the block finds lacking in the content is reported as damage to the file.
+    """
     path, group = _split(name)
     try:
         path = path / FILE if path.is_dir() else path
@@ -81,7 +86,9 @@ def load_correlation(name: str | os.PathLike[str]) -> SlurryCorrelation:
                 f"{path} has format {content['format']!r}, and this coldrig reads format {FORMAT}. "
                 "Upgrade coldrig."
             )
-        return correlation_of(content, str(path), group)
+        if group is not None and group not in content["groups"]:
+            raise InputError(f'{path} has no group "{group}". {suggest(group, content["groups"])}')
+        yield content, str(path), group
     except InputError:
         raise
     except OSError as error:
@@ -91,6 +98,47 @@ def load_correlation(name: str | os.PathLike[str]) -> SlurryCorrelation:
         raise InputError(
             f"{path} is not a whole fit.json ({cause}). Run coldrig fit again."
         ) from None
+
+
+def load_correlation(name: str | os.PathLike[str]) -> SlurryCorrelation:
+    """The correlation in a `fit.json` or its folder; `#GROUP` after either picks a group."""
+    with opened(name) as (content, path, group):
+        return correlation_of(content, path, group)
+
+
+def constants_in(content: Mapping[str, Any], right: Node, group: str | None) -> dict[str, float]:
+    """The values of the constants in the equation's right side, for one group."""
+    given, constants = content["constants"], {}
+    for symbol in (each for each in right.names if each not in content["variables"]):
+        constants[symbol] = float((given.get(full_name(symbol, group)) or given[symbol])["value"])
+        if not np.isfinite(constants[symbol]):
+            raise ValueError(f"{symbol} is no number")
+    return constants
+
+
+def ranges_in(extent: Mapping[str, Any]) -> dict[str, tuple[float, float]]:
+    """By column, the range of a fit or of one of its groups, with its margins."""
+    ranges = {}
+    for column, (low, high) in extent["range"].items():
+        below, above = np.maximum(extent["range_margin"][column], 1e-9 * abs(high))
+        ranges[column] = (float(low - below), float(high + above))
+    return ranges
+
+
+def remarks_in(content: Mapping[str, Any], name: str) -> Iterator[str]:
+    if content["simulated"]:
+        yield f"The constants of {name} were fitted to simulated data."
+    if not content["converged"]:
+        yield f"The constants of {name} had not settled when the fit ended."
+
+
+def group_for(model: Model, name: str, group_by: str, groups: Collection[str]) -> str:
+    """The group whose constants belong to this exchanger, by its name or its kind."""
+    exchanger = model.rig.exchanger
+    label = {"exchanger": model.name, "kind": exchanger.kind if exchanger else ""}.get(group_by)
+    if label is None or label not in groups:
+        _ask_for_group(name, group_by, groups, label)
+    return label
 
 
 @dataclass(frozen=True)
@@ -119,11 +167,11 @@ class _Curve:
 
 
 def _validity(extent: Mapping[str, Any], name: str) -> Validity:
-    ranges = {}
-    for column, (low, high) in extent["range"].items():
-        if key := names.IN_RANGE.get(names.usual(column)):
-            below, above = np.maximum(extent["range_margin"][column], 1e-9 * high)
-            ranges[key] = (max(float(low - below), 0.0), float(high + above))
+    ranges = {
+        key: (max(low, 0.0), high)
+        for column, (low, high) in ranges_in(extent).items()
+        if (key := names.IN_RANGE.get(names.usual(column)))
+    }
     return Validity(name, f"Fitted by coldrig: {name}", ranges)
 
 
@@ -135,19 +183,11 @@ def _curve(content: Mapping[str, Any], name: str, group: str | None) -> _Curve:
             f"{name} is no correlation for a coolant: {content['expression']}. One gives "
             f"{' or '.join(names.ALPHA_PER_UNIT)}, from {', '.join(names.OF_FLOW)} alone."
         )
-    given, constants = content["constants"], {}
-    for symbol in (each for each in right.names if each not in content["variables"]):
-        constants[symbol] = float((given.get(full_name(symbol, group)) or given[symbol])["value"])
-        if not np.isfinite(constants[symbol]):
-            raise ValueError(f"{symbol} is no number")
-    return _Curve(right, names.usual(left.name), constants)
+    return _Curve(right, names.usual(left.name), constants_in(content, right, group))
 
 
 def _remarks(content: Mapping[str, Any], name: str) -> Iterator[str]:
-    if content["simulated"]:
-        yield f"The constants of {name} were fitted to simulated data."
-    if not content["converged"]:
-        yield f"The constants of {name} had not settled when the fit ended."
+    yield from remarks_in(content, name)
     if content["properties"] is None:
         yield f"The property set that the constants of {name} belong to is not known."
     for label, constant in content["constants"].items():
@@ -183,11 +223,7 @@ class _Grouped(SlurryCorrelation):
     groups: Mapping[str, SlurryCorrelation] = field(default_factory=dict)
 
     def for_exchanger(self, model: Model) -> SlurryCorrelation:
-        exchanger = model.rig.exchanger
-        labels = {"exchanger": model.name, "kind": exchanger.kind if exchanger else ""}
-        label = labels.get(self.group_by)
-        if label is None or label not in self.groups:
-            _ask_for_group(self.validity.name, self.group_by, self.groups, label)
+        label = group_for(model, self.validity.name, self.group_by, self.groups)
         own = self.groups[label]
         said = f"The constants of {self.validity.name} are those for {label}."
         return replace(own, remarks=(*own.remarks, said))
@@ -208,8 +244,6 @@ def correlation_of(
 ) -> SlurryCorrelation:
     """The correlation in a fit. Unless a group is named, an exchanger's name or kind picks it."""
     groups, group_by = content["groups"], content["group_by"]
-    if group is not None and group not in groups:
-        raise InputError(f'{name} has no group "{group}". {suggest(group, groups)}')
     if group is not None or len(groups) < 2:
         return _single(content, name, group or next(iter(groups), None))
     return _Grouped(

@@ -87,10 +87,11 @@ def reduce_intervals(point: Reduction, intervals: Intervals) -> tuple[dict[str, 
     for name in results.keys() & {"ua", "k", "resistance"}:
         results[name] = results[name].only(point.q > 0)
 
-    # Without the temperature that decides it, a deposit is unknown, which is not the same as none.
+    # Without the temperatures that decide it, a deposit is unknown, which is not the same as none.
     air = humid_side(model)
-    deciding = point.t_wall if model.geometry else point.metered(model.other(air)).t_in
-    decided = regime.wet | np.isfinite(deciding)
+    decided = np.isfinite(point.metered(model.other(air)).t_in)
+    if model.geometry:
+        decided &= np.isfinite(point.t_wall)
     led_by_air = ["q"] if model.lead in (air.name, "mean") else []
     for name in ("deposit_rate", "q_latent", f"q_{air.name}", *led_by_air):
         results[name] = results[name].only(decided)

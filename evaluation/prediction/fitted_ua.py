@@ -1,24 +1,20 @@
 """A fit of a whole exchanger's UA or k, such as a Wilson plot, as the law that rates it."""
 
-import json
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from evaluation.arrays import Array
-from evaluation.fitting import names
-from evaluation.fitting.constants import full_name
+from evaluation.correlations.slurry import CORRELATIONS
+from evaluation.fitting import names, stored
 from evaluation.fitting.expression import Node, parse_equation
-from evaluation.fitting.stored import FILE, FORMAT
 from evaluation.model import Model
 from evaluation.validity import Validity
 from rigs import InputError
 
 _LEFT_SIDES = ("ua", "k", "1/ua", "1/k")
-_DAMAGED = (ValueError, KeyError, TypeError, AttributeError)
 _HOLDS = (
     "The fitted UA holds only for the exchanger, the fluids and about the temperatures that it was "
     "measured with. The surface is taken as dry."
@@ -36,51 +32,26 @@ class FittedUA:
     remarks: tuple[str, ...]
 
     @classmethod
-    def load(cls, name: object) -> "FittedUA | None":
+    def load(cls, name: object, model: Model) -> "FittedUA | None":
         """None unless `name` is such a fit. Loading it as a correlation then says what it is."""
         if not isinstance(name, str | os.PathLike):
             return None
-        try:
-            path = Path(name, FILE) if Path(name).is_dir() else Path(name)
-            content = json.loads(path.read_bytes())
-            left = content["expression"].partition("=")[0].replace(" ", "")
-            if content["format"] != FORMAT or left not in _LEFT_SIDES:
-                return None
-        except (OSError, *_DAMAGED):
+        if name in CORRELATIONS or not stored.names_a_file(name):
             return None
-        try:
-            return cls._of(content, left, str(path))
-        except InputError:
-            raise
-        except _DAMAGED as error:
-            raise InputError(
-                f"{path} is not a whole fit.json ({error}). Run coldrig fit again."
-            ) from None
-
-    @classmethod
-    def _of(cls, content: dict, left: str, name: str) -> "FittedUA":
-        if len(content["groups"]) > 1:
-            raise InputError(
-                f"The constants of {name} differ by {content['group_by']}. Fit this exchanger's "
-                "points alone to rate it."
-            )
-        right, group = parse_equation(content["expression"])[1], next(iter(content["groups"]), None)
-        stored, constants, ranges = content["constants"], {}, {}
-        for symbol in (each for each in right.names if each not in content["variables"]):
-            entry = stored.get(full_name(symbol, group)) or stored[symbol]
-            constants[symbol] = float(entry["value"])
-            if not np.isfinite(constants[symbol]):
-                raise ValueError(f"{symbol} is no number")
-        for column, (low, high) in content["range"].items():
-            below, above = np.maximum(content["range_margin"][column], 1e-9 * abs(high))
-            ranges[column] = (float(low - below), float(high + above))
-        validity = Validity(content["expression"], f"Fitted by coldrig: {name}", ranges)
-        remarks = [_HOLDS]
-        if content["simulated"]:
-            remarks.append(f"The constants of {name} were fitted to simulated data.")
-        if not content["converged"]:
-            remarks.append(f"The constants of {name} had not settled when the fit ended.")
-        return cls(validity, left, right, constants, tuple(remarks))
+        with stored.opened(name) as (content, path, named):
+            left = content["expression"].partition("=")[0].replace(" ", "")
+            if left not in _LEFT_SIDES:
+                return None
+            groups, remarks = content["groups"], [_HOLDS, *stored.remarks_in(content, path)]
+            group = named or next(iter(groups), None)
+            if named is None and len(groups) > 1:
+                group = stored.group_for(model, path, content["group_by"], groups)
+                remarks.append(f"The constants of {path} are those for {group}.")
+            right = parse_equation(content["expression"])[1]
+            ranges = stored.ranges_in(content if group is None else groups[group])
+            validity = Validity(content["expression"], f"Fitted by coldrig: {path}", ranges)
+            constants = stored.constants_in(content, right, group)
+            return cls(validity, left, right, constants, tuple(remarks))
 
     def at(self, model: Model, inlets: Mapping[str, Array]) -> tuple[Array, Array]:
         """UA in W/K, which is NaN unless it is above zero, and where the fit's range is left."""

@@ -60,7 +60,7 @@ def transfer(
     model: Model, correlation: Correlation, ua: float | None
 ) -> tuple[SlurryCorrelation, Conductance]:
     """What a user's `correlation` and `ua` mean for this exchanger."""
-    if fitted := FittedUA.load(correlation):
+    if fitted := FittedUA.load(correlation, model):
         if ua is not None:
             raise InputError("The fit gives the UA, so it cannot go with another.")
         return default_correlation(model), fitted

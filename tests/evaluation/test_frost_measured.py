@@ -196,9 +196,15 @@ def test_a_pause_keeps_the_frost_and_adds_none(virtual, hour):
     assert (done.series["state"] == "paused").sum() == 20
 
 
-@pytest.mark.parametrize(
-    "lost", ["scans", "rh_air_out", "t_air_in", "t_air_out", "t_coolant_in", "t_coolant_out"]
-)
+def test_the_deposit_is_measured_without_the_coolants_outlet(virtual, hour):
+    whole = evaluate_frost(hour, virtual.rig).cycles.iloc[0]
+    lost = hour["t_coolant_out"].mask(between(hour, 1500, 2399))
+    done = evaluate_frost(hour.assign(t_coolant_out=lost), virtual.rig)
+    assert done.cycles["frost_mass"][0] == approx(whole["frost_mass"], rel=0.005)
+    assert done.series["flags"].str.contains("missing_t_coolant_out").sum() == 30
+
+
+@pytest.mark.parametrize("lost", ["scans", "rh_air_out", "t_air_in", "t_air_out", "t_coolant_in"])
 def test_a_gap_is_bridged_flagged_and_paid_for(virtual, hour, lost):
     whole, gap = evaluate_frost(hour, virtual.rig).cycles.iloc[0], between(hour, 1500, 2399)
     data = hour[~gap] if lost == "scans" else hour.assign(**{lost: hour[lost].mask(gap)})

@@ -65,6 +65,19 @@ def test_a_coils_wilson_plot_gives_its_k(turbulent, tmp_path):
         rate(STARTER, correlation=path)
 
 
+def test_each_coil_gets_its_own_wilson_plot(tmp_path):
+    rigs = [edited(name, SLURRY, GLYCOL) for name in ("wo1", "wo3")]
+    flows, speeds = np.meshgrid(np.linspace(5e-4, 8e-4, 4), [1.5, 2.5, 3.5])
+    rated = [rate(rig, flow=flows, face_velocity=speeds, rh=0.2).points for rig in rigs]
+    done = [evaluate(readings(p), rig, points=True) for p, rig in zip(rated, rigs, strict=True)]
+    path = fit(done, form="wilson", draws=0, validate=False).save(tmp_path)
+    for rig, points in zip(rigs, rated, strict=True):
+        got = rate(rig, correlation=path, flow=6e-4, face_velocity=2.5, rh=0.2).points
+        assert got["k"][0] == approx(points["k"][5], rel=0.01)
+    with pytest.raises(InputError, match="none for WO2"):
+        rate(edited("wo2", SLURRY, GLYCOL), correlation=path)
+
+
 def test_a_generic_exchanger_is_rated_and_planned_by_its_wilson_plot(tmp_path):
     def ua(cold, hot):
         return 1 / (2e-4 + 1e-4 * cold**-0.8 + 2e-4 * hot**-0.8)

@@ -74,6 +74,13 @@ def test_the_worked_wet_point():
     assert (got["alpha_coolant"], got["flags"]) == (approx(2904, rel=0.01), "wet")
 
 
+@pytest.mark.parametrize("lost", [["t_coolant_out"], ["t_coolant_in", "t_coolant_out"]])
+def test_a_wet_point_keeps_its_latent_heat_without_the_coolants_thermometers(lost):
+    got = point(**WET | dict.fromkeys(lost, np.nan))
+    assert got["q_air"] == approx(3441, rel=0.01)  # the worked value
+    assert "wet" in got["flags"].split(";") and math.isnan(got["k"])
+
+
 def test_frost_takes_the_heat_of_fusion_too():
     got = point(rh_air_in=90, rh_air_out=98)
     psychrolib.SetUnitSystem(psychrolib.SI)

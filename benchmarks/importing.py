@@ -19,7 +19,7 @@ import pyarrow.compute as pc
 from benchmarks.startup import keep_bytecode
 from daq import import_file, read_file
 
-CHANNELS, REPEATS = 19, 5
+CHANNELS, REPEATS = 19, 9
 _PEAK = (
     "import sys; from daq import import_file; import_file(*sys.argv[1:]); "
     "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"

@@ -16,7 +16,7 @@ import numpy as np
 
 import daq
 from coldrig.virtual_rig import VirtualRig
-from coldrig.workers import cores
+from daq.parallel import cores
 from rigs import load_rig, parse_rig
 
 WEEK = 7 * 86_400

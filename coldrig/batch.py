@@ -14,8 +14,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from coldrig.inputs import Input, read_input
-from coldrig.workers import cores, spread_over
-from daq.parallel import OnProgress
+from coldrig.workers import spread_over
+from daq.parallel import OnProgress, cores
 from evaluation.evaluating import Evaluation, evaluate
 from evaluation.folders import EVALUATION, FORMAT, PathLike, check_folder
 from evaluation.model import Model

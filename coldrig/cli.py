@@ -4,6 +4,7 @@ import atexit
 import gc
 import importlib
 import inspect
+import os
 import pkgutil
 import sys
 from typing import Annotated, Any
@@ -71,16 +72,19 @@ def build_app() -> typer.Typer:
     return with_plain_usage(app)
 
 
-def _collect_less_often() -> None:
-    """By default, looking for garbage takes a quarter of the time that the libraries load in."""
+def _load_quickly() -> None:
+    """Settings for the whole process, which a library must leave to the program that uses it."""
+    # By default, looking for garbage takes a quarter of the time that the libraries load in.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    # Our matrices are too small for threads, and idle ones spin on the cores that the work needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Exits with 0 if done, 1 if the work failed, 2 for a wrong call or input."""
     survive_any_encoding()
-    _collect_less_often()
+    _load_quickly()
     try:
         build_app()(arguments, prog_name="coldrig")
     except Exception as error:

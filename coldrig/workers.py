@@ -1,6 +1,5 @@
 """Work spread over the processor's cores."""
 
-import os
 import signal
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -12,12 +11,6 @@ from typing import Any
 from rigs import ColdrigError
 
 _MOST = 61  # Windows cannot wait for more processes at once
-
-
-def cores() -> int:
-    """How many cores this process may use."""
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
 @contextmanager

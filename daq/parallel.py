@@ -12,6 +12,12 @@ _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 
+def cores() -> int:
+    """How many cores this process may use."""
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
 def in_parallel(
     work: Callable[[_Item], _Result],
     items: Sequence[_Item],
@@ -22,7 +28,7 @@ def in_parallel(
         yield work(items[0])
         on_progress(1)
         return
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 8))
+    pool = ThreadPoolExecutor(min(cores(), 8))
     try:
         for done, result in enumerate(pool.map(work, items), 1):
             on_progress(done / len(items))

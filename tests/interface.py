@@ -52,7 +52,7 @@ _MADE_BY_USERS = ("Arena", "CoolingSystem", "FanCurve", "Fault", "FrostCase", "R
 _PRIVATE = {
     *("model", "validity", "nusselt", "reynolds", "traces"),
     *("Fit.problem", "Fit.values", "Fit.precision", "Fit.monte_carlo", "Fit.weighted"),
-    *("Fault.check", "RecorderState.read"),
+    *("Fault.check", "RecorderState.read", "Simulator.modules"),
 }
 
 

@@ -86,10 +86,12 @@ class Column:
         for chunk in self.text.chunks[:: max(self.text.num_chunks // 6, 1)]:
             if not len(chunk):
                 continue
-            offsets = bytes_of(chunk)[0]
-            rows = np.flatnonzero(offsets[1:] > offsets[:-1])
-            wanted = max(size // self.text.num_chunks, 10)
-            cells += taken(chunk, rows[:: max(len(rows) // wanted, 1)]).to_pylist()
+            offsets, wanted = bytes_of(chunk)[0], max(size // self.text.num_chunks, 10)
+            rows = np.arange(0, len(chunk), max(len(chunk) // wanted, 1))
+            if not (offsets[rows + 1] > offsets[rows]).all():
+                rows = np.flatnonzero(offsets[1:] > offsets[:-1])
+                rows = rows[:: max(len(rows) // wanted, 1)]
+            cells += taken(chunk, rows).to_pylist()
         return [cell.strip() for cell in cells if cell.strip()]
 
 

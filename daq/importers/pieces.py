@@ -6,17 +6,27 @@ from pathlib import Path
 
 import numpy as np
 
+from daq.parallel import in_parallel
+from rigs import InputError
+
 Piece = bytes | memoryview
 
-_PIECE = 1 << 22
+_PIECE = 1 << 23
 _LINE_END = re.compile(b"\n")
 
 
 def content_of(path: Path) -> memoryview:
     """A file's bytes. NumPy asks for memory in large pages, which halves the time of reading."""
-    with path.open("rb") as file:
-        content = np.empty(path.stat().st_size, np.uint8).data
-        return content[: file.readinto(content)]
+    content = np.empty(path.stat().st_size, np.uint8).data
+
+    def read(start: int) -> int:
+        with path.open("rb") as file:
+            file.seek(start)
+            return file.readinto(content[start : start + _PIECE])
+
+    if sum(in_parallel(read, range(0, len(content), _PIECE))) < len(content):
+        raise InputError("it grew shorter while it was read. Try again, or take a copy of it.")
+    return content
 
 
 def cut(content: Piece) -> list[Piece]:

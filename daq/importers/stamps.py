@@ -6,6 +6,7 @@ and its cells' digits are then gathered by position.
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -63,8 +64,10 @@ _SPELLINGS = (
     r"(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?(?P<utc>z)?",
 )
 _PATTERNS = [re.compile(rf"\s*{spelling}\s*", re.I | re.A) for spelling in _SPELLINGS]
+_ZEROS = str.maketrans("123456789", "0" * 9)
 
 
+@lru_cache(maxsize=1000)
 def _match(cell: str) -> re.Match[str] | None:
     if len(cell) > 80:
         return None
@@ -74,7 +77,7 @@ def _match(cell: str) -> re.Match[str] | None:
 
 def is_stamp(cell: str) -> bool:
     """Whether the cell has the shape of a date, a clock time or both."""
-    return _match(cell) is not None
+    return _match(cell.translate(_ZEROS)) is not None
 
 
 def has_date(cell: str) -> bool:

@@ -21,7 +21,7 @@ _SIGNALS = {"open": math.nan, "over": math.inf, "under": -math.inf}
 
 
 class Simulator:
-    """Simulated modules at work on their `ports`. `inject` adds a fault, and `heal` ends it."""
+    """Simulated modules at work on their `ports`. `inject` adds a fault, and `heal` ends all."""
 
     def __init__(self, rig: Rig, source: Source, paced: bool, clock: Clock) -> None:
         #: The port of each bus, as `record` takes them.

@@ -32,6 +32,15 @@ from rigs import Rig, load_rig, parse_rig
 
 HOUR, WEEK = 3600, 7 * 86400
 COLDRIG = [sys.executable, "-m", "coldrig"]
+# A process that only sleeps until each tick, and so shows what the system itself does.
+BARE_LOOP = """
+import sys, time
+period, start, late = float(sys.argv[1]), time.perf_counter(), []
+for tick in range(1, int(sys.argv[2]) + 1):
+    time.sleep(max(start + tick * period - time.perf_counter(), 0))
+    late.append(time.perf_counter() - start - tick * period)
+print(late)
+"""
 
 
 def twenty_channels() -> Rig:
@@ -181,8 +190,10 @@ def browser_cost(browser: Any, virtual: VirtualRig, run: Path, seconds: int = 20
     return next(each["value"] for each in metrics if each["name"] == "TaskDuration") / seconds
 
 
-def scan_timing(browser: Any, virtual: VirtualRig, folder: Path, repeats: int = 3) -> None:
-    period, seconds, late = 0.1, 20, defaultdict(list)
+def scan_timing(browser: Any, virtual: VirtualRig, folder: Path, repeats: int = 5) -> None:
+    period, seconds = 0.1, 20
+    late: dict[str, list[float]] = defaultdict(list)
+    skipped: dict[str, int] = defaultdict(int)
     rig = folder / "rig.toml"
     rig.write_text(virtual.rig.text, encoding="utf-8")
     with daq.simulate(virtual.rig, lambda: virtual.readings(time.monotonic())) as modules:
@@ -198,18 +209,22 @@ def scan_timing(browser: Any, virtual: VirtualRig, folder: Path, repeats: int = 
                     time.sleep(0.05)
                 if case == "open":
                     page = stack.enter_context(viewed(browser, run))
-                    page.wait_for_selector("#trends .js-line", state="attached")
-                time.sleep(seconds + 1)
+                    page.wait_for_selector("#main-result .value")
+                time.sleep(1)
+                loop = [sys.executable, "-c", BARE_LOOP, str(period), str(round(seconds / period))]
+                late[f"page {case}, a bare loop"] += json.loads(subprocess.check_output(loop))
+                end = daq.open_run(run).state().elapsed
             elapsed = daq.open_run(run).read()["elapsed"].to_numpy()
-            late[case].append(np.diff(elapsed[elapsed > elapsed[-1] - seconds]) - period)
-    print(f"How far the time between scans is from the period of {period:g} s.")
-    for case, parts in late.items():
-        errors = np.concatenate(parts)
-        middle, high, most = 1e3 * np.quantile(abs(errors), [0.5, 0.99, 1])
-        print(
-            f"  page {case}: median {middle:.2f} ms, 99 % within {high:.1f} ms, at most {most:.1f} "
-            f"ms; {np.rint(errors / period).clip(0).sum():.0f} of {len(errors)} scans skipped"
-        )
+            elapsed = elapsed[(elapsed > end - seconds) & (elapsed <= end)]
+            due = np.floor(elapsed / period + 0.01)
+            late[f"page {case}, the recorder"] += list(elapsed - due * period)
+            skipped[case] += int((np.diff(due) - 1).clip(0).sum())
+    print(f"How late a scan is, with one due every {period:g} s.")
+    for case, lateness in late.items():
+        middle, high, most = 1e3 * np.quantile(lateness, [0.5, 0.99, 1])
+        print(f"  {case}: median {middle:.2f} ms, 99 % within {high:.1f} ms, at most {most:.0f} ms")
+    for case, count in skipped.items():
+        print(f"  page {case}: {count} of {repeats * seconds / period:.0f} scans skipped")
 
 
 def main() -> None:

@@ -254,7 +254,7 @@ def test_a_long_log_is_imported_whole_and_without_pandas(tmp_path):
     """Loading pandas would take as long as reading a million rows does."""
     rows = 110_000  # more than a part, and too many readings to be compressed
     data = pd.DataFrame(np.random.default_rng(1).normal(size=(rows, 19)).round(3)).add_prefix("x")
-    data.insert(0, "time", pd.date_range("2024-01-13", periods=rows, freq="s"))
+    data.insert(0, "time", pd.date_range("2024-01-13", periods=rows, freq="s", unit="us"))
     lines = pc.binary_join_element_wise(*(pa.array(data[c]).cast(pa.string()) for c in data), ",")
     text = "\n".join([",".join(data), *lines.to_pylist(), ""])
     (tmp_path / "log.csv").write_text(text, encoding="utf-8")

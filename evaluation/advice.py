@@ -9,6 +9,7 @@ import pandas as pd
 from evaluation.arrays import Array, quietly
 from evaluation.error_sources import ErrorSource
 from evaluation.model import AIR_SIDE, Model
+from evaluation.reduction import Reduction
 from evaluation.uncertainty import SCATTER, Uncertainty
 from rigs.accuracy import Limit
 
@@ -78,6 +79,8 @@ def _changes(uncertainty: Uncertainty, column: str) -> Iterator[tuple[str, Array
         }.get(name, f"Halve the error of {name}")
         yield action, np.sqrt(variance - 0.75 * u**2)
     model = uncertainty.point.model
+    if model.geometry is None:  # then k is in proportion to the leading duty
+        yield from _other_leads(uncertainty, column)
     for side in model.sides:
         names = (*side.stream.t_in, *side.stream.t_out)
         action = (
@@ -85,6 +88,18 @@ def _changes(uncertainty: Uncertainty, column: str) -> Iterator[tuple[str, Array
             "isothermal run (coldrig calibrate)"
         )
         yield action, uncertainty.standard(column, zeroed(uncertainty, names))
+
+
+def _other_leads(uncertainty: Uncertainty, column: str) -> Iterator[tuple[str, Array]]:
+    point, rig = uncertainty.point, uncertainty.point.model.rig
+    for side in point.model.sides:
+        if side.name != point.model.lead:
+            balance = rig.balance.model_copy(update={"lead": side.name})
+            model = replace(point.model, rig=rig.model_copy(update={"balance": balance}))
+            other = Uncertainty(Reduction(model, point.values, point.regime), uncertainty.scatter)
+            scale = abs(uncertainty.values[column] / other.values[column])
+            action = f'If the duties balance, set lead = "{side.name}" under [balance]'
+            yield action, other.standard(column) * scale
 
 
 def zeroed(uncertainty: Uncertainty, names: tuple[str, ...]) -> list[ErrorSource]:
@@ -95,7 +110,14 @@ def zeroed(uncertainty: Uncertainty, names: tuple[str, ...]) -> list[ErrorSource
     if len(own) < len(names) or min(limits) <= AFTER_ZEROING:
         return uncertainty.sources
     common = replace(own[0].limit, absolute=float(np.mean(limits)), of_reading=0.0)
+    level = float(np.nanmean([np.nanmean(values[name]) for name in names]))
+    gains = [
+        ErrorSource(f"{each.name} (gain)", replace(each.limit, absolute=0.0, about=level), stated)
+        for each in own
+        if each.limit.of_reading and (stated := each.stated_in)[each.name] == "degC"
+    ]
     return [
+        *gains,
         *(source for source in uncertainty.sources if source.name not in names),
         *(ErrorSource(name, Limit(AFTER_ZEROING), {name: "degC"}) for name in names),
         ErrorSource("zeroed together", common, dict.fromkeys(names, "degC")),

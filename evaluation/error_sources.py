@@ -46,6 +46,8 @@ def error_sources(model: Model) -> list[ErrorSource]:
     for name in model.channels:
         if limit := rig.channels[name].limit:
             sources.append(ErrorSource(name, limit, {name: rig.channels[name].unit}))
+        if limit := rig.channels[name].gain_limit:
+            sources.append(ErrorSource(f"{name} (gain)", limit, {name: rig.channels[name].unit}))
     for name, shared in rig.shared_errors.items():
         unit = rig.channels[shared.channels[0]].unit
         if used := [channel for channel in shared.channels if channel in model.channels]:

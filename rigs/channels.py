@@ -84,6 +84,7 @@ class Correction(Section):
     """A sensor's correction, in the channel's unit: a line, a polynomial or a table.
 
     Its `accuracy` is what remains after correcting, and takes the place of the channel's own.
+    An offset that was found at the one reading `zeroed_at` leaves the sensor's error of gain.
     """
 
     offset: Number = 0.0
@@ -91,6 +92,7 @@ class Correction(Section):
     polynomial: Annotated[tuple[Number, ...], Field(min_length=2)] | None = None
     table: Annotated[tuple[tuple[Number, Number], ...], Field(min_length=2)] | None = None
     accuracy: ChannelLimit | None = None
+    zeroed_at: Number | None = None
     date: datetime.date | None = None
 
     def __call__(self, reading: Any) -> Any:
@@ -144,6 +146,16 @@ class Channel(Section):
     def limit(self) -> Limit | None:
         """The error that is this channel's alone, after any correction."""
         return (self.correction and self.correction.accuracy) or self.accuracy
+
+    @property
+    def gain_limit(self) -> Limit | None:
+        """What zeroing has left of the data sheet's share of the reading."""
+        level = self.correction.zeroed_at if self.correction and self.correction.accuracy else None
+        if level is None or not (self.accuracy and self.accuracy.of_reading):
+            return None
+        share = self.accuracy.of_reading
+        text = f"{100 * share:.3g} % of the distance from {level:g} {self.unit}"
+        return Limit(of_reading=share, k=self.accuracy.k, text=text, about=level)
 
     def corrected(self, reading: Any) -> Any:
         """A reading in the channel's unit, with the correction applied."""

@@ -11,7 +11,7 @@ from daq.store.layout import RIG, write_whole
 from daq.store.run import is_run
 from rigs import InputError, Rig, load_rig, parse_rig
 
-_TERMS = ("offset", "gain", "polynomial", "table")
+_TERMS = ("offset", "gain", "polynomial", "table", "zeroed_at")
 
 
 def write_calibration(path: str | os.PathLike[str], calibration: Calibration) -> Rig:

@@ -100,7 +100,11 @@ def zero_group(
         last_digit = math.floor(math.log10(expanded / change.gain or 1e-6)) - 1
         shift = round(offset / change.gain, -last_digit)
         accuracy = f"{limit_text(expanded / change.gain, channel.unit)} (k=2)"
-        results[name] = NewCorrection(_shifted(channel, shift), accuracy, abs(shift))
+        terms = _shifted(channel, shift)
+        # A gain that was calibrated is no longer the data sheet's, and a reference's is shared.
+        if terms.keys() == {"offset"} and name != reference and _has_gain_error(channel):
+            terms["zeroed_at"] = float(f"{change.inverse(level):.4g}")
+        results[name] = NewCorrection(terms, accuracy, abs(shift))
     if drift > 2 * _data_sheet(group[0], changes[0], level):
         warnings.append(
             f"The readings drift by {limit_text(drift, unit)}, so a slower sensor seems to have an "
@@ -117,6 +121,10 @@ def zero_group(
     parts = [limit_text(common.absolute, unit)] if common.absolute or not common.of_reading else []
     parts += [f"{limit_text(100 * common.of_reading, '%')} of reading"] * bool(common.of_reading)
     return Calibration(results, len(own), " + ".join(parts), superseded, tuple(warnings), simulated)
+
+
+def _has_gain_error(channel: Channel) -> bool:
+    return bool(channel.accuracy and channel.accuracy.of_reading)
 
 
 def _block_means(series: Floats) -> Floats:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from daq.alarms import Alarms
 from daq.diagnosis.buses import measured_scan_time, of_line, of_timing
 from daq.diagnosis.findings import ChannelReading, Diagnosis, Finding
-from daq.diagnosis.sensors import impossible, of_sensor
+from daq.diagnosis.sensors import impossible, of_sensor, unlikely
 from daq.line import Trace
 from daq.ports import PortError
 from daq.scanner import Scanner
@@ -63,7 +63,7 @@ def check(
         for name, channel in () if poll.error else poll.driver.channels.items():
             if fault := of_sensor(channel, channels[name], poll.driver, spans[name]):
                 findings.append(Finding("sensor", name, *fault))
-    findings += impossible(rig, channels)
+    findings += [*impossible(rig, channels), *unlikely(rig, channels)]
     alarms = Alarms(rig, scanner.names, lambda kind, text: None)
     alarms.update(values)
     for name, text in alarms.active.items():

@@ -15,6 +15,9 @@ from rigs import ColdrigError, InputError, Rig, units
 from rigs.channels import Channel, Register
 from rigs.errors import suggest
 
+_FLOATS = (1e-12, 1e12)  # the sizes that a measured float can have
+_FAR, _ABSURD = 5, 100  # times the highest flow
+
 
 def of_sensor(
     channel: Channel, reading: ChannelReading, driver: Driver, span: Range | None
@@ -55,7 +58,10 @@ def of_sensor(
             return problem, "Set the module's range, or correct type_code."
         case Status.WRONG_UNIT:
             problem = f'The range of {where} is {span}, but the channel is in "{channel.unit}".'
-            return problem, "Give the channel a scale, or set the module's range to its sensor."
+            return problem, (
+                "Give the channel a scale or the range's own unit, or set the module's range to "
+                "its sensor."
+            )
         case Status.OUTSIDE_TABLE:
             return "The reading is outside its correction table.", "Calibrate over a wider range."
     problem = f"Type code {code:02X} of {driver.name} cannot be decoded in this format."
@@ -71,6 +77,29 @@ def impossible(rig: Rig, readings: Mapping[str, ChannelReading]) -> Iterator[Fin
             if (si := units.to_si(unit)(value)) < low or si > high:
                 problem = f"{value:g} {unit} is impossible for the stream {label}."
                 yield Finding("sensor", name, problem, "Check the channel's unit and scale.")
+
+
+def unlikely(rig: Rig, readings: Mapping[str, ChannelReading]) -> Iterator[Finding]:
+    """What a wrong byte order makes of a float, and a flow far above the rig's range."""
+    for name, reading in readings.items():
+        channel, size = rig.channels[name], abs(reading.raw)
+        is_float = channel.register_ and channel.register_.type == "float32"
+        if is_float and (0 < size < _FLOATS[0] or size > _FLOATS[1]):
+            problem = f"Its register reads {reading.raw:.3g}, which no sensor gives."
+            remedy = f"Find its type and byte order with --probe {name}."
+            yield Finding("sensor", name, problem, remedy)
+    for label, stream in rig.streams.items():
+        meter, operating = stream.flow.channel, rig.operating.get(label)
+        if meter is None or meter not in readings or not operating or not operating.flow:
+            continue
+        channel, value = rig.channels[meter], readings[meter].value
+        times = abs(units.to_si(channel.unit)(value)) / operating.flow.high
+        if channel.kind is operating.flow.kind and times > _FAR:
+            problem = f"{value:g} {channel.unit} is far above the flow under [operating.{label}]."
+            remedy = "Check the channel's unit and scale"
+            if channel.register_:
+                remedy += f", and its byte order with --probe {meter}"
+            yield Finding("sensor", meter, problem, f"{remedy}.", is_warning=times < _ABSURD)
 
 
 def probe_register(

@@ -160,5 +160,6 @@ def export_numbers(file: LoggerFile, place: int) -> Floats:
 
 def _meaning(channel: Channel) -> tuple[object, ...]:
     """All that goes into a channel's values."""
-    correction = channel.correction and channel.correction.model_dump(exclude={"accuracy", "date"})
+    about = {"accuracy", "zeroed_at", "date"}
+    correction = channel.correction and channel.correction.model_dump(exclude=about)
     return channel.unit, channel.scale, correction

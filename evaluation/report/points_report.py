@@ -87,6 +87,7 @@ def points_section(
         budget=len(budget) and _budget_figure(budget, figures),
         budget_table=len(budget) and html_table(budget_table(budget)),
         improvements=_improvements(evaluations),
+        several_inputs=len(evaluations) > 1,
         series=list(series),
     )
 
@@ -186,8 +187,8 @@ def _improvements(evaluations: Sequence[Evaluation]) -> Markup | None:
     columns = [
         Column("Change", [each.action for each in best], text=True),
         Column("Of", [summary.symbol(each.result) for each in best]),
-        Column("u now", [wording.percent(each.before) for each in best], "median"),
-        Column("u then", [wording.percent(each.after) for each in best], "median"),
+        Column("u now", [summary.relative(each.before) for each in best], "median"),
+        Column("u then", [summary.relative(each.after) for each in best], "median"),
     ]
     return html_table(Table(columns)) if best else None
 

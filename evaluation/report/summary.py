@@ -50,12 +50,21 @@ def best_improvements(evaluations: Sequence[Evaluation]) -> list[Improvement]:
     return sorted(merged, key=lambda each: each.after / each.before)
 
 
+def relative(share: float) -> str:
+    """A relative uncertainty, with the digits to show a gain."""
+    return f"{wording.number(100 * share, 3 if share >= 0.1 else 2)} %"
+
+
 def advice(evaluations: Sequence[Evaluation]) -> str:
     """The one change that would cut the uncertainty most; empty if none is known."""
+    if any(
+        flag.startswith(("backwards_", "negative_duty")) for flag in flagged_points(evaluations)
+    ):
+        return ""  # a mistake comes first, and its flag says what to check
     for best in best_improvements(evaluations):
         return (
             f"{best.action}. The standard uncertainty of {symbol(best.result)} would fall from "
-            f"{wording.percent(best.before)} to {wording.percent(best.after)} at the median point."
+            f"{relative(best.before)} to {relative(best.after)} at the median point."
         )
     return ""
 

@@ -178,12 +178,33 @@ def test_a_probe_shows_every_reading_of_the_raw_words():
 
 def test_a_value_that_its_stream_cannot_have_is_a_fault():
     rig = edited("wo2", 'unit = "hPa"', 'unit = "Pa"', "to = [0, 100]", "to = [0, 1000]")
-    with daq.simulate(rig, lambda: dict.fromkeys(rig.channels, 50.0) | {"rh_air_in": 529}) as bus:
+    values = dict.fromkeys(rig.channels, 50.0) | {"rh_air_in": 529, "flow_coolant": 0.4}
+    with daq.simulate(rig, lambda: values) as bus:
         found = daq.check(rig, ports=bus.ports, period=10).findings
     assert {each.name: "impossible" in each.problem for each in found} == {
         "rh_air_in": True,
         "p_baro": True,
     }
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "flow", "said"),
+    [
+        ('"CDAB"', '"ABCD"', 0.4, "--probe flow_coolant"),
+        ('"CDAB"', '"ABCD"', 0.5, "no sensor gives"),
+        ('"l/s"', '"m^3/s"', 0.4, "far above"),
+    ],
+)
+def test_a_flow_that_was_decoded_wrongly_is_a_fault(right, wrong, flow, said):
+    rig = edited("wo2")
+    text, meter = rig.text, rig.text.index("[channels.flow_coolant]")
+    mistaken = parse_rig(text[:meter] + text[meter:].replace(right, wrong, 1))
+    values = dict.fromkeys(rig.channels, 50.0) | {"flow_coolant": flow}
+    with daq.simulate(rig, lambda: values) as bus:
+        assert not daq.check(rig, ports=bus.ports, period=10).findings
+        found = daq.check(mistaken, ports=bus.ports, period=10).findings[0]
+    assert said in found.problem + found.remedy
+    assert (found.name, found.is_warning) == ("flow_coolant", False)
 
 
 def test_a_search_needs_a_baud_rate(tmp_path):

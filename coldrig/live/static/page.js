@@ -62,7 +62,7 @@ function steadiness(isLive) {
   const marked = run.points.filter((point) => point.marked).length;
   const steady = run.points.filter((point) => point.steady).length;
   const headline = run.remark && !run.points.length ? "No points yet" : count(run.points.length, "point");
-  const detail = run.remark || `${steady} steady, ${marked} marked.`;
+  const detail = run.remark || `Steady: ${steady}. With a mark: ${marked}.`;
   return { verdict: { level: "idle", headline, detail }, share: 0, holding: [] };
 }
 

@@ -10,6 +10,7 @@ from evaluation.arrays import Array
 from evaluation.fitting import Fit, names
 from evaluation.fitting.curves import abscissa, curves, gain
 from evaluation.fitting.observing import PER_UNIT
+from evaluation.report import fit_units as units
 from evaluation.report.page import COLOURS, MARKERS, plain
 from evaluation.report.point_figures import ALPHA_UNIT, HALF_WIDTH, log_axis
 
@@ -24,10 +25,18 @@ def quantity(fit: Fit) -> str:
     return "α" if fit.problem.form.alpha_column else fit.problem.form.target
 
 
+def _label(text: str, unit: str) -> str:
+    return plain(f"{text}, {unit}" if unit else text)
+
+
+def _axis(fit: Fit, column: str) -> str:
+    return _AXES.get(column) or _label(column, units.of_column(fit, column))
+
+
 def _ordinate(fit: Fit) -> str:
-    return (
-        f"α, {ALPHA_UNIT}" if PER_UNIT in fit.problem.observed else plain(fit.problem.form.target)
-    )
+    if PER_UNIT in fit.problem.observed:
+        return _label("α", ALPHA_UNIT)
+    return _label(fit.problem.form.target, units.of_target(fit))
 
 
 def _draw_points(axes: Axes, fit: Fit, x: Array, y: Array, rows: Array | None = None) -> None:
@@ -49,9 +58,20 @@ def _draw_points(axes: Axes, fit: Fit, x: Array, y: Array, rows: Array | None = 
         axes.annotate(text, (x[row], y[row]), (6, 4), textcoords="offset points", fontsize=7)
 
 
-def _legend(axes: Axes) -> None:
-    if axes.get_legend_handles_labels()[0]:
-        axes.legend(fontsize=8)
+def _legend(figure: Figure) -> None:
+    """One for all the panels, and below them, where its markers cannot be taken for points."""
+    entries = {
+        label: handle
+        for axes in figure.axes
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    if not entries:
+        return
+    inches = 0.6 + 0.07 * max(map(len, entries))  # of the widest entry
+    rows = math.ceil(len(entries) / max(1, int(figure.get_figwidth() / inches)))
+    figure.set_figheight(figure.get_figheight() + 0.1 + 0.17 * rows)
+    across = math.ceil(len(entries) / rows)
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=across, fontsize=8)
 
 
 def _measured(fit: Fit) -> Array:
@@ -77,7 +97,9 @@ def parity_figure(fit: Fit) -> Figure:
     if 0 < 4 * low < high:
         log_axis(axes, "x")
         log_axis(axes, "y")
-    _legend(axes)
+    else:
+        axes.locator_params(axis="x", nbins=5)
+    _legend(figure)
     return figure
 
 
@@ -91,7 +113,8 @@ def residual_figure(fit: Fit) -> Figure:
     if problem.residual == "k" and problem.form.alpha_column:
         rows["Residual of k, %"] = 100 * fit.points["residual"]
     elif not problem.relative:
-        rows[f"Residual of {plain(problem.form.target)}"] = fit.points["residual"]
+        unit = units.of_target(fit).replace("°C", "K")
+        rows[_label(f"Residual of {problem.form.target}", unit)] = fit.points["residual"]
     figure = Figure((1 + 3 * len(columns), 0.6 + 2.1 * len(rows)))
     grid = figure.subplots(len(rows), len(columns), sharex="col", sharey="row", squeeze=False)
     for panels, (label, y) in zip(grid, rows.items(), strict=True):
@@ -100,11 +123,9 @@ def residual_figure(fit: Fit) -> Figure:
             axes.axhline(0, color="#555", linewidth=0.8)
             _draw_points(axes, fit, points.numbers(column), y)
     for axes, column in zip(grid[-1], columns, strict=True):
-        axes.set_xlabel(_AXES.get(column) or plain(column))
+        axes.set_xlabel(_axis(fit, column))
         axes.locator_params(axis="x", nbins=5)
-    handles, labels = grid[0, 0].get_legend_handles_labels()
-    if handles:
-        figure.legend(handles, labels, loc="outside lower center", ncols=6, fontsize=8)
+    _legend(figure)
     return figure
 
 
@@ -117,7 +138,7 @@ def curve_figure(fit: Fit) -> Figure:
     x, y = fit.problem.observed[along], _measured(fit)
     for place, curve in enumerate(drawn, 1):
         axes = figure.add_subplot(down, across, place, ylabel=_ordinate(fit))
-        axes.set_xlabel(_AXES.get(along) or plain(along))
+        axes.set_xlabel(_axis(fit, along))
         axes.set_title(plain(curve.label), fontsize=9, loc="left")
         seen = np.concatenate([y[curve.rows], curve.y])
         least, most = np.nanmin(seen), np.nanmax(seen)
@@ -135,7 +156,7 @@ def curve_figure(fit: Fit) -> Figure:
         _draw_points(axes, fit, x, y, curve.rows)
         if np.any(curve.high > high):
             axes.set_ylim(top=most + reach)
-        _legend(axes)
+    _legend(figure)
     return figure
 
 
@@ -151,8 +172,11 @@ def wilson_figure(fit: Fit) -> Figure:
     for place, (flow, factor, power) in enumerate(terms, 1):
         exponent = f"{symbols[power][0]:.3g}" if np.ptp(symbols[power]) == 0 else power
         less = " less the other flow's part" if len(terms) > 1 else ""
-        axes = figure.add_subplot(1, len(terms), place, ylabel=plain(form.target + less))
-        axes.set_xlabel(plain(f"{flow} to the power −{exponent}"))
+        axes = figure.add_subplot(1, len(terms), place)
+        axes.set_ylabel(_label(form.target + less, units.of_target(fit)))
+        unit = units.of_column(fit, flow)
+        base = f"({flow} in {unit})" if unit else flow
+        axes.set_xlabel(plain(f"{base} to the power −{exponent}"))
         other = sum(part for name, part in parts.items() if name != flow)
         for group in dict.fromkeys(problem.groups):
             own = problem.symbols(fit.values, np.array([group], object))
@@ -161,5 +185,5 @@ def wilson_figure(fit: Fit) -> Figure:
         _draw_points(axes, fit, powers[flow], fit.points["measured"] - other)
         axes.set_xlim(left=0)
         axes.locator_params(axis="x", nbins=5)
-        _legend(axes)
+    _legend(figure)
     return figure

@@ -13,6 +13,7 @@ from evaluation.fitting.curves import abscissa, curves
 from evaluation.folders import FIT, REPORT, PathLike, cleared
 from evaluation.report import fit_figures as draw
 from evaluation.report import fit_tables as tables
+from evaluation.report import fit_units as units
 from evaluation.report.page import Figures, figure_style, html_table, render, write_page
 from evaluation.report.points_report import provenance_section
 from evaluation.report.wording import count, number, percent
@@ -50,25 +51,31 @@ def headline(fit: Fit) -> str:
 
 
 def scope(fit: Fit) -> str:
-    """The range and the property set that the constants belong to."""
+    """The range, the units and the property set that the constants belong to."""
     problem = fit.problem
     spans = []
     for name in problem.form.variables:
         ends = dict.fromkeys(number(float(end(problem.observed[name]))) for end in (np.min, np.max))
-        spans.append(f"{names.in_words(name)} {' to '.join(ends)}")
-    said, properties = f"Range: {'; '.join(spans)}.", problem.points.properties
+        unit = units.of_column(fit, name)
+        spans.append(f"{names.in_words(name)} {' to '.join(ends)} {unit}".rstrip())
+    said = f"Range: {'; '.join(spans)}. {units.sentence(fit)}".rstrip()
+    properties = problem.points.properties
     return f"{said} Property set: {properties}." if properties else said
 
 
 @figure_style()
 @quietly()
-def fit_section(fit: Fit, figures: Figures) -> Markup:
-    """The equation and its constants, warnings, figures, statistics and comparisons."""
+def fit_section(fit: Fit, figures: Figures, truth: str = "") -> Markup:
+    """The equation and its constants, warnings, figures, statistics and comparisons.
+
+    `truth` says what simulated points were made from, where that is known.
+    """
     published = any(each["name"] in CORRELATIONS for each in fit.literature)
     return render(
         "fit.html",
         fit=fit,
         headline=headline(fit),
+        truth=truth,
         scope=scope(fit),
         quantity=draw.quantity(fit),
         constants=html_table(tables.constants_table(fit)),

@@ -6,12 +6,18 @@ import numpy as np
 
 from evaluation.fitting import Fit, names
 from evaluation.fitting.statistics import Statistics
+from evaluation.report import fit_units as units
 from evaluation.report.tables import Column, Table
-from evaluation.report.wording import EMPTY, number, percent
+from evaluation.report.wording import EMPTY, digits_for, number, percent, span
 
 
 def _span(ends: Sequence[float] | None, digits: int = 4) -> str:
-    return " to ".join(number(end, digits) for end in ends) if ends else EMPTY
+    return span(ends[0], ends[1], digits) if ends else EMPTY
+
+
+def _digits(ends: Sequence[float] | None) -> int:
+    """Of a constant: never so few that it seems to lie outside its interval."""
+    return digits_for(ends[0], ends[1], 6) if ends else 6
 
 
 def _notes(notes: Sequence[str]) -> list[Column]:
@@ -25,9 +31,12 @@ def constants_table(fit: Fit) -> Table:
         "fixed" if c["fixed"] else number(np.nan if c["stderr"] is None else c["stderr"], 2)
         for c in rows
     ]
+    values = [number(c["value"], _digits(c["interval"])) for c in rows]
+    unit = units.of_constants(fit)
     columns = [
         Column("Constant", list(fit.constants), text=True, brief=True),
-        Column("Value", [number(each["value"], 6) for each in rows], brief=True),
+        Column("Value", values, brief=True),
+        *([Column("Unit", unit, text=True, brief=True)] if any(unit) else []),
         Column("Standard error", errors, "scatter alone", brief=True),
         Column(
             "95 % interval",
@@ -125,17 +134,21 @@ def points_table(fit: Fit, most: int) -> Table:
     def numbers(values: Iterable[float], title: str, unit: str = "", digits: int = 4) -> Column:
         return Column(title, [number(float(each), digits) for each in values], unit)
 
+    unit = units.of_target(fit)
     words = [name for name in ("source", "exchanger") if name in points]
     columns = [
         Column("Point", [str(each) for each in points["point"]]),
         *(Column(name.title(), [str(each) for each in points[name]], text=True) for name in words),
-        *(numbers(given.numbers(name)[shown], names.in_words(name)) for name in form.variables),
-        numbers(points["measured"], form.target, "measured"),
-        numbers(points["calculated"], form.target, "fitted"),
+        *(
+            numbers(given.numbers(name)[shown], names.in_words(name), units.of_column(fit, name))
+            for name in form.variables
+        ),
+        numbers(points["measured"], f"Measured {form.target}", unit),
+        numbers(points["calculated"], f"Fitted {form.target}", unit),
     ]
     if fit.monte_carlo:
         ends = zip(points["calculated_low"], points["calculated_high"], strict=True)
-        columns.append(Column("95 % band", [_span(each, 3) for each in ends]))
+        columns.append(Column("95 % band", [_span(each, 3) for each in ends], unit))
     columns += [
         Column("δ", [percent(each, signed=True) for each in points["error"]]),
         numbers(points["standardized_residual"], "Residual", "standardized", 2),

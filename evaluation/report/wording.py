@@ -3,6 +3,7 @@
 import math
 
 EMPTY = "–"
+_MOST_DIGITS = 10
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -30,13 +31,31 @@ def with_uncertainty(value: float, u: float) -> str:
     return f"{_rounded(value, places)} ± {_rounded(u, places)}"
 
 
+def digits_for(low: float, high: float, least: int) -> int:
+    """The significant digits at which an interval is at least five of its last place wide."""
+    if not 0 < high - low < math.inf:
+        return least
+    first, last = (math.floor(math.log10(x)) for x in (max(-low, high), (high - low) / 5))
+    return max(least, min(first - last + 1, _MOST_DIGITS))
+
+
+def span(low: float, high: float, least: int = 3) -> str:
+    """Two ends, with the digits that it takes to show the width between them.
+
+    >>> span(0.00110612, 0.00111304), span(1234.5, 2345.6)
+    ('0.001106 to 0.001113', '1230 to 2350')
+    """
+    digits = digits_for(low, high, least)
+    return f"{number(low, digits)} to {number(high, digits)}"
+
+
 def interval(low: float, high: float) -> str:
     """An interval whose upper end may not exist."""
     if math.isnan(low):
         return EMPTY
     if math.isinf(high):
         return f"above {number(low, 3)}, no upper bound"
-    return f"{number(low, 3)} to {number(high, 3)}"
+    return span(low, high)
 
 
 def percent(fraction: float, places: int = 1, *, signed: bool = False) -> str:

@@ -41,6 +41,7 @@ def test_two_folders_give_a_fit_that_drives_the_virtual_rig(cli, folders, tmp_pa
     assert list(content["statistics"]["within_percent"]) == ["10"]
     assert content["constants"]["E"]["fixed"]
     assert "excluded by the user: points 2, 14–15" in called.out
+    assert "only what the simulation assumed" in report.partition("Other correlations")[2]
     assert report.count("<img") == 3 and "Jensen" in report and r"\mathrm{Re}" in report
     text = f"{load_rig('wo3').text}\n[simulation]\ncorrelation = '{tmp_path / 'fit.json'}'\n"
     ours, true = (VirtualRig(rig).rating.alpha_inside for rig in (parse_rig(text), load_rig("wo3")))

@@ -11,6 +11,7 @@ import numpy as np
 import daq
 from coldrig.inputs import read_input
 from coldrig.virtual_rig import VirtualRig
+from evaluation.correlations.slurry import slurry_correlation
 from evaluation.evaluating import Evaluation, evaluate
 from evaluation.fitting import Fit, fit
 from evaluation.folders import REPORT
@@ -20,6 +21,7 @@ from evaluation.operating import inlet_within, operating_range
 from evaluation.report.fit_report import fit_section
 from evaluation.report.page import Figures, write_page
 from evaluation.report.points_report import points_section, provenance_section
+from evaluation.report.wording import percent
 from evaluation.results import numbered, save_results
 from rigs import InputError, load_rig
 
@@ -33,6 +35,9 @@ CAMPAIGN = {
     "wo4": (_FACE_VELOCITIES, 6),
 }
 PERIOD = 12.0
+#: The correlation that the virtual coils obey.
+TRUE_CORRELATION = "mika-coils"
+_TIMEOUT = 5.0  # s: the simulated modules always answer, but on a busy computer they do so late
 
 #: Called with what is being done, and the share of the whole job that is done.
 Progress = Callable[[str, float], None]
@@ -79,31 +84,35 @@ def run_demo(
     fitted = fit(evaluations)
     fitted.save(out)
     on_progress("Writing the report", _FITTED)
+    distances = np.concatenate([_distance(fitted, truth) for truth in truths])
+    mean, largest = float(distances.mean()), float(distances.max())
     figures = Figures(out / "figures", simulated=True)
     sections = [
-        fit_section(fitted, figures),
+        fit_section(fitted, figures, against_truth(mean, largest)),
         points_section(evaluations, figures),
         provenance_section(evaluations),
     ]
     title = "Demo: ice slurry in four finned coils"
     report = write_page(out / REPORT, title, sections, simulated=True)
-    distances = np.concatenate([_distance(fitted, truth) for truth in truths])
-    return Demo(
-        evaluations,
-        fitted,
-        scans=scans,
-        mean_distance=float(distances.mean()),
-        largest_distance=float(distances.max()),
-        report=report,
+    return Demo(evaluations, fitted, scans, mean, largest, report)
+
+
+def against_truth(mean_distance: float, largest_distance: float) -> str:
+    """What the points were simulated from, and how well the fit found it again."""
+    return (
+        f"The points were simulated from the correlation {TRUE_CORRELATION}. The fitted curve is "
+        f"{percent(mean_distance, 2)} from the true one on average, and "
+        f"{percent(largest_distance, 2)} at most."
     )
 
 
 def _record(folder: Path, seed: int, on_progress: Progress) -> tuple[list[Rating], int]:
-    rigs = {}
+    rigs, truth = {}, slurry_correlation(TRUE_CORRELATION)
     for number, (name, steps) in enumerate(CAMPAIGN.items()):
         rig = load_rig(name)
         inlets = _inlets(Model.of(rig), *steps)
-        rigs[name] = VirtualRig(rig, seed=seed * len(CAMPAIGN) + number, inlets=inlets)
+        own_seed = seed * len(CAMPAIGN) + number
+        rigs[name] = VirtualRig(rig, seed=own_seed, inlets=inlets, correlation=truth)
     total, scans = sum(virtual.duration for virtual in rigs.values()) / PERIOD, 0
 
     def count(name: str, _: daq.Scan) -> None:
@@ -127,10 +136,13 @@ def _inlets(model: Model, velocities: tuple[float, ...], flows: int) -> tuple[In
 
 
 def _record_one(virtual: VirtualRig, run: Path, on_scan: Callable[[daq.Scan], None]) -> None:
-    clock = daq.FastClock()
-    with daq.simulate(virtual.rig, lambda: virtual.readings(clock.monotonic())) as modules:
+    clock, rig = daq.FastClock(), virtual.rig
+    buses = {name: bus.model_copy(update={"timeout": _TIMEOUT}) for name, bus in rig.buses.items()}
+    # Each bus has a thread. Noise drawn as they ask for it would depend on which comes first.
+    rows = [virtual.readings(at) for at in np.arange(0, virtual.duration + PERIOD, PERIOD)]
+    with daq.simulate(rig, lambda: rows[round(clock.monotonic() / PERIOD)]) as modules:
         daq.record(
-            virtual.rig,
+            rig.model_copy(update={"buses": buses}),
             run,
             duration=virtual.duration - PERIOD / 2,
             period=PERIOD,

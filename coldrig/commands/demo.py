@@ -30,8 +30,8 @@ def command(
     screen.print("Simulated campaign on the coils WO1 to WO4, with noise but no sensor offsets.")
     with progress_bar() as bar:
         task = bar.add_task("Starting", total=1)
-        from coldrig.demo import run_demo
-        from evaluation.report import summary, wording
+        from coldrig.demo import against_truth, run_demo
+        from evaluation.report import summary
 
         demo = run_demo(
             out,
@@ -41,8 +41,5 @@ def command(
     screen.print(f"Recorded {demo.scans} scans over DCON and Modbus RTU into {out / 'runs'}.")
     screen.print(summary.headline(demo.evaluations))
     screen.print(f"Fitted: {demo.fit.equation}")
-    screen.print(
-        f"The fitted curve is {wording.percent(demo.mean_distance, 2)} from the true one on "
-        f"average, and {wording.percent(demo.largest_distance, 2)} at most."
-    )
+    screen.print(against_truth(demo.mean_distance, demo.largest_distance))
     screen.print(f"Report: {demo.report.resolve()}")

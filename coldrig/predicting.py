@@ -25,6 +25,17 @@ _STATES = {
 }
 # The outside stream's and the inside one's. A mistake gets an example of the first kind.
 _FLOWS = {"face_velocity": units.FLOWS[::-1], "flow": units.FLOWS}
+_ALSO = {
+    "air_in": "--outside-in",
+    "face_velocity": "--outside-flow",
+    "coolant_in": "--inside-in",
+    "flow": "--inside-flow",
+}
+
+
+def _flags(parameter: str) -> str:
+    """Both of an option's names, since the parser does not tell which one was typed."""
+    return " / ".join(filter(None, (_ALSO.get(parameter), flag_of(parameter))))
 
 
 @dataclass(frozen=True)
@@ -42,10 +53,10 @@ class Asked:
         values, typed = {}, {}
         for name, kind in _STATES.items():
             if name in texts:
-                values[name] = option(flag_of(name), texts[name], kind).si
+                values[name] = option(_flags(name), texts[name], kind).si
         for inside, (name, kinds) in enumerate(_FLOWS.items()):
             if name in texts:
-                flows = option(flag_of(name), texts[name], *kinds, positive=True)
+                flows = option(_flags(name), texts[name], *kinds, positive=True)
                 field = FLOW_FIELDS[flows.kind][inside]
                 values[field], typed[field] = flows.si, flows.unit
         return cls(values, typed, quantities(texts, {"ua": units.CONDUCTANCE}).get("ua"))

@@ -18,7 +18,9 @@ from evaluation.fitting.expression import Node, parse_equation
 from evaluation.fitting.names import AIR_FACTOR
 from evaluation.fitting.problem import Problem
 from evaluation.folders import FIT
-from evaluation.model import Model
+from evaluation.model import Model, Side
+from evaluation.prediction.fluids import short_name
+from evaluation.report import wording
 from evaluation.tube_flow import TubeFlow
 from evaluation.validity import Validity
 from rigs import InputError
@@ -26,6 +28,8 @@ from rigs.errors import suggest
 
 FORMAT = 1
 FILE = FIT.manifest
+#: Of its value, by which a range's end is widened: a flow is never set twice to the same figure.
+_LEEWAY = 0.01
 
 
 def description(problem: Problem, group_by: str | None) -> dict[str, Any]:
@@ -54,7 +58,27 @@ def _extent(problem: Problem, chosen: Array) -> dict[str, Any]:
             ends = [np.nanargmin(values), np.nanargmax(values)]
             spans[column] = values[ends].tolist()
             margins[column] = points.uncertainty(column)[chosen][ends].tolist()
-    return {"range": spans, "range_margin": margins}
+    return {"range": spans, "range_margin": margins, "streams": _streams(problem, chosen)}
+
+
+def stream_name(model: Model, side: Side) -> str:
+    """What a fit's columns call this stream."""
+    return names.standard(model, f"m_{side.name}").removeprefix("m_")
+
+
+def _streams(problem: Problem, chosen: Array) -> dict[str, Any]:
+    """Each stream's fluids, and its lowest and highest inlet temperature. A table has none."""
+    found: dict[str, Any] = {}
+    end = 0
+    for part in problem.points.parts:
+        point, own = part.reduction, chosen[end : (end := end + part.size)]
+        for stream in (point.outside, point.inside) if own.any() else ():
+            name = stream_name(point.model, stream.side)
+            known = found.setdefault(name, {"fluids": [], "t_in": []})
+            t_in = [*known["t_in"], *np.broadcast_to(stream.t_in, own.shape)[own]]
+            known["t_in"] = [np.nanmin(t_in), np.nanmax(t_in)]
+            known["fluids"] = sorted({*known["fluids"], short_name(stream.side.stream.fluid)})
+    return found
 
 
 def _split(name: str | os.PathLike[str]) -> tuple[Path, str | None]:
@@ -121,6 +145,7 @@ def ranges_in(extent: Mapping[str, Any]) -> dict[str, tuple[float, float]]:
     ranges = {}
     for column, (low, high) in extent["range"].items():
         below, above = np.maximum(extent["range_margin"][column], 1e-9 * abs(high))
+        below, above = below + _LEEWAY * abs(low), above + _LEEWAY * abs(high)
         ranges[column] = (float(low - below), float(high + above))
     return ranges
 
@@ -130,6 +155,22 @@ def remarks_in(content: Mapping[str, Any], name: str) -> Iterator[str]:
         yield f"The constants of {name} were fitted to simulated data."
     if not content["converged"]:
         yield f"The constants of {name} had not settled when the fit ended."
+    yield _quality(content, name)
+
+
+def _quality(content: Mapping[str, Any], name: str) -> str:
+    statistics, warnings = content["statistics"], content["warnings"]
+    error, points = statistics["mean_absolute_error_percent"], statistics["n"]
+    size = "not known" if error is None else f"{wording.number(error, 2)} %"
+    said = f"The mean absolute error of {name} is {size} over its {wording.count(points, 'point')}."
+    if len(warnings) == 1:
+        return f"{said} It has 1 warning: {warnings[0]}"
+    if warnings:
+        said += (
+            f" It has {len(warnings)} warnings: read them in the fit's report.html, or under "
+            f'"warnings" in its {FILE}.'
+        )
+    return said
 
 
 def group_for(model: Model, name: str, group_by: str, groups: Collection[str]) -> str:

@@ -13,7 +13,7 @@ from evaluation.evaluating import Evaluation
 from evaluation.forward import Inlet, solve
 from evaluation.model import Model
 from evaluation.prediction.fluids import short_name
-from evaluation.prediction.transfer import Correlation, correlation_for
+from evaluation.prediction.transfer import Correlation, correlation_for, suited
 from evaluation.reduction import Reduction
 from evaluation.results import numbered
 from evaluation.uncertainty import SCATTER, Uncertainty
@@ -63,6 +63,9 @@ def compare_campaigns(
     (a, errors_a), (b, errors_b) = (_gathered(campaign, correlation) for campaign in both)
     rows_a, rows_b = _matched(a, b, flow_tolerance, temperature_tolerance)
     remarks = _remarks(both, len(rows_a), same_sensors)
+    models = [each.model for campaign in both for each in campaign if each.model.geometry]
+    used = filter(None, (suited(model, correlation) for model in models))
+    remarks += dict.fromkeys(said for each in used for said in each.remarks)
     a, errors_a = (each.iloc[rows_a].reset_index(drop=True) for each in (a, errors_a))
     b, errors_b = (each.iloc[rows_b].reset_index(drop=True) for each in (b, errors_b))
     variance = (errors_a**2).sum(axis=1) + (errors_b**2).sum(axis=1)

@@ -10,6 +10,7 @@ from evaluation.correlations.slurry import SlurryCorrelation
 from evaluation.forward import Rating, governs
 from evaluation.geometry import Geometry
 from evaluation.model import Model
+from evaluation.prediction.fitted_ua import NEAR
 from evaluation.properties import Slurry, air
 from evaluation.tube_flow import TubeFlow
 from evaluation.wet_surface import THAW
@@ -26,6 +27,10 @@ MEANINGS = {
     "of the fitted UA.",
     "foreign_properties": "The correlation's constants were fitted with the other property set, "
     "which gives another ice fraction and Re.",
+    "foreign_fluid": "The fitted UA was measured with another fluid, and does not hold for this "
+    "one. The duty may be far off.",
+    "foreign_temperature": f"A liquid enters more than {NEAR:g} K from where the fitted UA was "
+    "measured, so its viscosity and the true UA differ.",
     "transition": "The liquid is near Re 2300, where α jumps between laminar and turbulent flow. "
     "The exchanger may work on either side.",
     "drag_reduction": "At 25 to 35 % ice Mika measured less drag than the equations give, so the "

@@ -7,14 +7,18 @@ import numpy as np
 from evaluation.arrays import Array
 from evaluation.prediction.design import (
     CurveError,
+    Sensitivities,
     best_rows,
     curve_error,
     independent,
     standard_errors,
 )
 from evaluation.prediction.survey import Survey, smooth_terms
+from evaluation.reduction import Reduction
 from evaluation.report.wording import percent
 from rigs import InputError
+
+_ONE_BETWEEN_IN = 8  # points of a Wilson plot, for each flow
 
 
 @dataclass(frozen=True)
@@ -70,7 +74,11 @@ def choose(survey: Survey, form: str, in_grid: Array, count: int) -> Choice:
     allowed = narrowed(
         region, ("wet", "frosted"), "In {} of the range the surface is wet. The plan avoids it."
     )
-    chosen = best_rows(found, allowed, region, count)
+    if form == "wilson":
+        chosen, said = _for_wilson(survey.point.rows(rows), found, allowed, region, count)
+        remarks += said
+    else:
+        chosen = best_rows(found, allowed, region, count)
     if form == "christensen-kauffeld" and np.any(standard_errors(found, slopes, chosen)[3:] > 1):
         # Loose exponents let the fitted curve bend anywhere between a few clusters of points.
         smooth = replace(found, curve=independent(smooth_terms(survey.point.rows(rows))))
@@ -82,3 +90,27 @@ def choose(survey: Survey, form: str, in_grid: Array, count: int) -> Choice:
         )
     errors = [curve_error(found, each, region) for each in (chosen, np.flatnonzero(in_grid[rows]))]
     return Choice(rows[chosen], rows[region], errors[0], errors[1], remarks)
+
+
+def _for_wilson(
+    point: Reduction, found: Sensitivities, allowed: Array, region: Array, count: int
+) -> tuple[Array, list[str]]:
+    """The best rows lie at the ends of each flow, where any exponent fits. Some go between."""
+    logs = [np.log(point.mass_flow(each)) for each in (point.outside, point.inside)]
+    flows = [each for each in logs if np.ptp(each[allowed]) > 1e-6]
+    if count < (least := found.curve.shape[1] + len(flows) + 1):
+        return best_rows(found, allowed, region, count), [
+            f"{count} points are too few to check the exponent 0.8. With {least} or more, the plan "
+            "has a middle level of each flow."
+        ]
+    between = flows * max(count // _ONE_BETWEEN_IN, 1)
+    chosen = best_rows(found, allowed, region, count - len(between))
+    for flow in between:
+        left = np.setdiff1d(allowed, chosen)
+        off = abs(flow[left] - (flow[allowed].min() + flow[allowed].max()) / 2)
+        options = [np.append(chosen, row) for row in left[off <= off.min() + 1e-6]]
+        chosen = min(options, key=lambda each: curve_error(found, each, region).scatter)
+    return np.sort(chosen), [
+        f"The plan has {len(between)} of its points at the middle of a flow, at some cost to the "
+        "curve's error, so that coldrig fit --form modified-wilson can check the exponent 0.8."
+    ] * bool(between)

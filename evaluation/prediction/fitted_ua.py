@@ -1,24 +1,50 @@
 """A fit of a whole exchanger's UA or k, such as a Wilson plot, as the law that rates it."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 
 from evaluation.arrays import Array
 from evaluation.correlations.slurry import CORRELATIONS
 from evaluation.fitting import names, stored
 from evaluation.fitting.expression import Node, parse_equation
 from evaluation.model import Model
+from evaluation.prediction.conditions import degrees
+from evaluation.prediction.fluids import short_name
 from evaluation.validity import Validity
-from rigs import InputError
+from rigs import InputError, Rig
 
+_Columns: TypeAlias = Mapping[str, Array] | pd.DataFrame
 _LEFT_SIDES = ("ua", "k", "1/ua", "1/k")
 _HOLDS = (
     "The fitted UA holds only for the exchanger, the fluids and about the temperatures that it was "
-    "measured with. The surface is taken as dry."
+    "measured with."
 )
+#: In K, how far a liquid may enter from where it was measured. Water's α changes by 1 % a kelvin.
+NEAR = 5.0
+
+
+@dataclass(frozen=True)
+class _Measured:
+    """What a stream was when the points were taken."""
+
+    fluids: tuple[str, ...]
+    coldest: float = -np.inf
+    warmest: float = np.inf
+
+
+def _measured(extent: Mapping[str, Any], own: Model) -> Iterator[tuple[str, _Measured]]:
+    """By the rig's stream. Where the fit does not say, it had the rig file's fluid."""
+    for side in own.sides:
+        if said := extent.get("streams", {}).get(stored.stream_name(own, side)):
+            ends = (float(each) for each in said["t_in"] if each is not None)
+            yield side.name, _Measured(tuple(map(str, said["fluids"])), *ends)
+        else:
+            yield side.name, _Measured((short_name(side.stream.fluid),))
 
 
 @dataclass(frozen=True)
@@ -30,10 +56,14 @@ class FittedUA:
     right: Node
     constants: Mapping[str, float]
     remarks: tuple[str, ...]
+    streams: Mapping[str, _Measured]
 
     @classmethod
-    def load(cls, name: object, model: Model) -> "FittedUA | None":
-        """None unless `name` is such a fit. Loading it as a correlation then says what it is."""
+    def load(cls, name: object, model: Model, rig: Rig) -> "FittedUA | None":
+        """None unless `name` is such a fit. Loading it as a correlation then says what it is.
+
+        `rig` is as its file has it, whatever coolant the `model` was given.
+        """
         if not isinstance(name, str | os.PathLike):
             return None
         if name in CORRELATIONS or not stored.names_a_file(name):
@@ -42,16 +72,41 @@ class FittedUA:
             left = content["expression"].partition("=")[0].replace(" ", "")
             if left not in _LEFT_SIDES:
                 return None
-            groups, remarks = content["groups"], [_HOLDS, *stored.remarks_in(content, path)]
+            dry = " The surface is taken as dry." * any(not side.fluid for side in model.sides)
+            groups, remarks = content["groups"], [_HOLDS + dry, *stored.remarks_in(content, path)]
             group = named or next(iter(groups), None)
             if named is None and len(groups) > 1:
                 group = stored.group_for(model, path, content["group_by"], groups)
                 remarks.append(f"The constants of {path} are those for {group}.")
             right = parse_equation(content["expression"])[1]
-            ranges = stored.ranges_in(content if group is None else groups[group])
+            extent = content if group is None else groups[group]
+            ranges, streams = stored.ranges_in(extent), dict(_measured(extent, Model.of(rig)))
             validity = Validity(content["expression"], f"Fitted by coldrig: {path}", ranges)
             constants = stored.constants_in(content, right, group)
-            return cls(validity, left, right, constants, tuple(remarks))
+            return cls(validity, left, right, constants, tuple(remarks), streams)
+
+    def departures(self, model: Model, inlets: _Columns) -> Iterator[tuple[str, Array, str]]:
+        """Where a stream is not as it was measured: a flag, the points that get it, a sentence."""
+        for side in model.sides:
+            then, t = self.streams[side.name], np.asarray(inlets[f"t_{side.name}_in"])
+            if (fluid := short_name(side.stream.fluid)) not in then.fluids:
+                said = (
+                    f"The fitted UA is for {' or '.join(then.fluids)} in the stream {side.name}, "
+                    f"not for {fluid}. It takes no account of the change: measure and fit again."
+                )
+                yield "foreign_fluid", np.ones(t.shape, bool), said
+            far = (t < then.coldest - NEAR) | (t > then.warmest + NEAR)
+            if side.fluid and far.any():
+                ends = dict.fromkeys(degrees(round(e, 1)) for e in (then.coldest, then.warmest))
+                said = (
+                    f"The fitted UA is for the stream {side.name} entering at {' to '.join(ends)}, "
+                    f"not at {degrees(t[far][0])}."
+                )
+                yield "foreign_temperature", far, said
+
+    def cautions(self, model: Model, inlets: _Columns) -> list[str]:
+        """All that a use of it on these inlet columns should say, the gravest first."""
+        return [*(said for _, _, said in self.departures(model, inlets)), *self.remarks]
 
     def at(self, model: Model, inlets: Mapping[str, Array]) -> tuple[Array, Array]:
         """UA in W/K, which is NaN unless it is above zero, and where the fit's range is left."""

@@ -31,6 +31,7 @@ MAP_STEPS = 25
 MOST_POINTS = 200
 _CANDIDATES = (5, 25, 8)  # steps of the outside flow, the inside flow and the ice
 _MOST_WARMING = 10.0  # K
+_LEAST_GAIN = 0.05  # of the uncertainty, for a change to be worth naming
 
 
 @dataclass(frozen=True)
@@ -90,13 +91,9 @@ def plan(
     if model.geometry is None and ua is None and correlation is None:
         ua = rig.simulation.ua
         remarks.append(f"UA is taken as {ua:g} W/K at every flow. Give a better guess with --ua.")
-    expected, conductance = transfer(model, correlation, ua)
-    if isinstance(conductance, FittedUA):
-        if model.geometry:
-            raise InputError(
-                "A coil or a panel is planned for its α, which a fit of k or UA lacks."
-            )
-        remarks += conductance.remarks
+    expected, conductance = transfer(model, correlation, ua, rig)
+    if isinstance(conductance, FittedUA) and model.geometry:
+        raise InputError("A coil or a panel is planned for its α, which a fit of k or UA lacks.")
     asked = Conditions(**conditions)
     region = Region.of(model, asked, expected)
     remarks += assumed(model, asked)
@@ -108,6 +105,8 @@ def plan(
     now = survey(flows)
     if not np.any(now.relative() > 0):
         raise ColdrigError(_nothing(now))
+    if isinstance(conductance, FittedUA):
+        remarks += conductance.cautions(model, now.table)
     warming, streams = _warmer(*region.inlets(flows))
     try:
         wider = Survey.of(model, streams, expected, conductance).relative()
@@ -115,6 +114,7 @@ def plan(
         wider = np.full(len(now.table), np.nan)
     table, budget = _map(now, wider)
     gains = [*improvements(now.uncertainty), *_further_gains(model, table, warming)]
+    gains = [each for each in gains if each.after <= (1 - _LEAST_GAIN) * each.before]
 
     candidates, even = region.grid(_CANDIDATES), region.even_grid(points)
     both = survey({name: np.concatenate([candidates[name], even[name]]) for name in candidates})
@@ -201,8 +201,7 @@ def _further_gains(model: Model, table: pd.DataFrame, warming: float) -> Iterato
     }
     for column, action in actions.items():
         before, after = table[["relative_u", column]].dropna().median()
-        if abs(after / before - 1) > 0.02:
-            yield Improvement(action, main_result(model), before, after)
+        yield Improvement(action, main_result(model), before, after)
 
 
 def _listed(survey: Survey, rows: Array) -> pd.DataFrame:

@@ -60,13 +60,13 @@ def rate(
     `flags`; if every point is impossible, an `InputError` does.
     """
     model, remarks = model_with(rig, coolant, properties)
-    chosen, conductance = transfer(model, correlation, ua)
+    chosen, conductance = transfer(model, correlation, ua, rig)
     given = inlets(model, asked := Conditions(**conditions))
     remarks += assumed(model, asked)
     rating, points = rated(model, *given, chosen, conductance)
     remarks += remarks_on(model, rating, chosen)
     if isinstance(conductance, FittedUA):
-        remarks += conductance.remarks
+        remarks += conductance.cautions(model, points)
         methods = [conductance.validity]
     else:
         methods = methods_of(model, rating, chosen)
@@ -97,6 +97,8 @@ def rated(
     qualifying = {}
     if isinstance(ua, FittedUA):
         stated, qualifying["correlation_range"] = ua.at(model, given)
+        for flag, mask, _ in ua.departures(model, given):
+            qualifying[flag] = qualifying.get(flag, False) | mask
         masks["negative_nu"] = possible & np.isnan(stated)
         model = replace(model, geometry=None)  # the fit stands for both films and the wall
     blanked = replace(inside, t=np.where(possible, inside.t, np.nan))

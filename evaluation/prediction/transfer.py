@@ -6,7 +6,7 @@ from evaluation.correlations.slurry import SlurryCorrelation, slurry_correlation
 from evaluation.forward import LiquidCorrelation, default_correlation
 from evaluation.model import Model
 from evaluation.prediction.fitted_ua import FittedUA
-from rigs import InputError
+from rigs import InputError, Rig
 
 #: A correlation, its name, or the path of a `fit.json`. None is Mika's for the exchanger's kind.
 Correlation = SlurryCorrelation | str | os.PathLike[str] | None
@@ -57,10 +57,10 @@ def applicable(model: Model, correlation: Correlation) -> SlurryCorrelation:
 
 
 def transfer(
-    model: Model, correlation: Correlation, ua: float | None
+    model: Model, correlation: Correlation, ua: float | None, rig: Rig
 ) -> tuple[SlurryCorrelation, Conductance]:
-    """What a user's `correlation` and `ua` mean for this exchanger."""
-    if fitted := FittedUA.load(correlation, model):
+    """What a user's `correlation` and `ua` mean for this exchanger, made from `rig`."""
+    if fitted := FittedUA.load(correlation, model, rig):
         if ua is not None:
             raise InputError("The fit gives the UA, so it cannot go with another.")
         return default_correlation(model), fitted

@@ -41,8 +41,8 @@ def plan_sheet(plan: Plan, units: FlowUnits) -> Sheet:
     source, share = plan.budget.index[0], plan.budget.iloc[0]
     lead = (
         f"{model.name} with {model.inside.stream.fluid}. The standard uncertainty of {name} will "
-        f"be {wording.percent(spread.min())} to {wording.percent(spread.max())}, and "
-        f"{wording.percent(spread.median())} at the median point. {source} limits it most, with "
+        f"be {_percent(spread.min())} to {_percent(spread.max())}, and "
+        f"{_percent(spread.median())} at the median point. {source} limits it most, with "
         f"{wording.percent(share, 0)} of the variance. Property set: {model.rig.properties}."
     )
     return Sheet(
@@ -61,6 +61,13 @@ def plan_sheet(plan: Plan, units: FlowUnits) -> Sheet:
     )
 
 
+def _percent(fraction: float, digits: int = 2) -> str:
+    """To significant digits, as a good rig's uncertainties are far below 1 %."""
+    if not np.isfinite(fraction):
+        return wording.percent(fraction)
+    return f"{wording.number(100 * fraction, digits)} %"
+
+
 def _worksheet(plan: Plan) -> pd.DataFrame:
     """What to set comes first, as the rig's channels will show it."""
     settings = plan.settings.map(lambda value: float(f"{value:.4g}"))
@@ -75,9 +82,7 @@ def _map_part(plan: Plan, name: str, units: FlowUnits) -> Part:
     cells = map_of(plan, "relative_u")[rows, columns].T
     table = [Column(outer.title, [wording.number(each, 3) for each in down], outer.unit)]
     for flow, values in zip(across, cells, strict=True):
-        table.append(
-            Column(wording.number(flow, 3), list(map(wording.percent, values)), inner.unit)
-        )
+        table.append(Column(wording.number(flow, 3), list(map(_percent, values)), inner.unit))
     held = [
         each
         for key, each in exchanger_quantities(plan.model, units).items()
@@ -86,8 +91,8 @@ def _map_part(plan: Plan, name: str, units: FlowUnits) -> Part:
     worst = plan.map[f"max_{plan.result}"] / plan.map[plan.result]
     text = (
         f"At {listed(plan.map, held)}. The worst-case limit of error is "
-        f"{wording.percent(worst.min(), 0)} "
-        f"to {wording.percent(worst.max(), 0)}."
+        f"{_percent(worst.min())} "
+        f"to {_percent(worst.max())}."
     )
     heading = f"Standard uncertainty of {name}, by the flow of {plan.model.inside.name}"
     return Part(heading, briefly(Table(table)), [text])
@@ -96,23 +101,21 @@ def _map_part(plan: Plan, name: str, units: FlowUnits) -> Part:
 def _budget_part(plan: Plan) -> Part:
     shares = plan.budget[plan.budget >= 0.005]
     largest = plan.map["limited_by"].value_counts(normalize=True)
+    largest = largest[largest > 0.005]
     columns = [
         Column("Source", list(shares.index), text=True),
-        Column("Share", [wording.percent(each) for each in shares], "of the variance"),
-        Column(
-            "Largest in",
-            [wording.percent(largest.get(n, 0), 0) for n in shares.index],
-            "of the map",
-        ),
+        Column("Share of the variance", [wording.percent(each) for each in shares]),
     ]
-    return Part("What limits it", briefly(Table(columns)))
+    where = [f"{name} in {wording.percent(part, 0)}" for name, part in largest.items() if name]
+    said = f"The largest source is {', '.join(where)} of the map."
+    return Part("What limits it", briefly(Table(columns)), [said])
 
 
 def _gains_part(plan: Plan, name: str) -> Part:
     gains = plan.improvements
     columns = [
-        Column("u now", [wording.percent(each.before) for each in gains], "median"),
-        Column("u then", [wording.percent(each.after) for each in gains], "median"),
+        Column("u now", [_percent(each.before, 3) for each in gains], "median"),
+        Column("u then", [_percent(each.after, 3) for each in gains], "median"),
         Column("Change", [each.action for each in gains], text=True),
     ]
     return Part(f"What would cut the uncertainty of {name}", briefly(Table(columns)))
@@ -128,8 +131,8 @@ def _points_part(plan: Plan, units: FlowUnits) -> Part:
     text = [
         f"They are chosen for the constants of {plan.equation}.",
         f"If a point repeats to {REPEATABILITY:g} of each limit of error, scatter leaves the curve "
-        f"uncertain by {wording.percent(error.scatter)}{_against_grid(plan.curve_error_of_grid)}",
-        f"The instruments' fixed errors add {wording.percent(error.instruments)} to first "
+        f"uncertain by {_percent(error.scatter)}{_against_grid(plan.curve_error_of_grid)}",
+        f"The instruments' fixed errors add {_percent(error.instruments)} to first "
         "order, which no choice of points removes.",
     ]
     return Part(
@@ -140,4 +143,4 @@ def _points_part(plan: Plan, units: FlowUnits) -> Part:
 def _against_grid(grid: CurveError) -> str:
     if np.isinf(grid.scatter):
         return ". An even grid of as many would not determine it."
-    return f", against {wording.percent(grid.scatter)} from an even grid of as many."
+    return f", against {_percent(grid.scatter)} from an even grid of as many."

@@ -41,29 +41,29 @@ def _in_usual_units(model: Model) -> dict[str, Shown]:
         name = side.name
         unit, gain = ("l/s", 1e3) if side.fluid else ("m³/s", 1.0)
         shown += [
-            Shown(f"t_{name}_in", f"t {name} in", "°C"),
+            Shown(f"t_{name}_in", f"{name} inlet", "°C"),
             Shown(f"rh_{name}_in", "RH in", "%", 100, 3),
-            Shown(f"p_{name}", f"p {name}", "hPa", 0.01),
+            Shown(f"p_{name}", f"{name} pressure", "hPa", 0.01),
             *[Shown("ice_fraction", "Ice in", "%", 100)] * (side is (model.slurry or model.inside)),
-            Shown(f"flow_{name}", f"Flow {name}", unit, gain),
-            Shown(f"m_{name}", f"m {name}", "kg/s"),
-            Shown(f"w_{name}", f"w {name}", "m/s", digits=3),
+            Shown(f"flow_{name}", f"{name} flow", unit, gain),
+            Shown(f"m_{name}", f"{name} mass flow", "kg/s"),
+            Shown(f"w_{name}", f"{name} velocity", "m/s", digits=3),
         ]
     outside, inside = (side.name for side in model.sides)
     return by_key(
         [
             *shown,
             Shown("q", "Duty", "W"),
-            Shown(f"t_{outside}_out", f"t {outside} out", "°C"),
+            Shown(f"t_{outside}_out", f"{outside} outlet", "°C"),
             Shown(f"rh_{outside}_out", "RH out", "%", 100, 3),
             Shown("deposit_rate", "Water or frost", "kg/h", 3600, 3),
-            Shown(f"t_{inside}_out", f"t {inside} out", "°C"),
+            Shown(f"t_{inside}_out", f"{inside} outlet", "°C"),
             Shown("ice_fraction_out", "Ice out", "%", 100),
             Shown("melted_share", "Area with no ice", "%", 100, 3),
             Shown("lmtd", "LMTD", "K"),
             Shown("ua", "UA", "W/K"),
             Shown("k", "k", ALPHA_UNIT),
-            Shown("t_wall", "t wall", "°C", digits=3),
+            Shown("t_wall", "Wall", "°C", digits=3),
             Shown(f"alpha_{outside}", f"α {outside}", ALPHA_UNIT),
             Shown("fin_efficiency", "Fin efficiency", digits=3),
             Shown(f"re_{inside}", f"Re {inside}"),

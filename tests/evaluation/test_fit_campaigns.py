@@ -214,10 +214,10 @@ def test_fit_json_is_a_correlation_with_its_range_and_property_set(noisy, fitted
     loaded, flow = slurry_correlation(str(tmp_path)), noisy[1].reduction().tube_flow
     expected = christensen_kauffeld(flow.re, flow.ice_fraction, **values(fitted))
     assert loaded.nusselt(flow) == pytest.approx(expected * flow.nu_carrier)
-    assert loaded.cautions(flow, "mika2003") == [
-        f"The constants of {path} were fitted to simulated data."
-    ]
-    _, foreign, beyond = loaded.cautions(replace(flow, velocity=3 * flow.velocity), "reference")
+    simulated, quality = loaded.cautions(flow, "mika2003")
+    assert simulated == f"The constants of {path} were fitted to simulated data."
+    assert quality.startswith(f"The mean absolute error of {path} is")
+    _, _, foreign, beyond = loaded.cautions(replace(flow, velocity=3 * flow.velocity), "reference")
     assert "belong to the mika2003 properties" in foreign
     assert "outside the range" in beyond
     script = (

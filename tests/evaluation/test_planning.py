@@ -95,10 +95,34 @@ def test_a_rig_with_glycol_is_planned_on_both_sides_of_the_jump():
     assert (re < 2300).sum() >= 2 and (re > 2300).sum() >= 2
 
 
-def test_a_generic_rig_is_planned_for_a_wilson_plot():
-    found = plan(edited("starter"), points=6, ua=400)
+# Not 6 points: two of those go to middle levels, which leaves the grid 2 % ahead.
+@pytest.mark.parametrize("count", [5, 7, 24])
+def test_a_generic_rig_is_planned_for_a_wilson_plot(count):
+    found = plan(edited("starter"), points=count, ua=400)
     assert found.result in ("k", "ua") and found.equation.startswith("1/UA")
     assert found.curve_error.scatter <= found.curve_error_of_grid.scatter < np.inf
+
+
+@pytest.mark.parametrize("count", [6, 10, 24])
+def test_a_wilson_plan_can_check_its_exponents(count):
+    found = plan(edited("starter"), points=count, ua=400)
+    flows = found.points[["m_cold", "m_hot"]]
+    assert len(flows.drop_duplicates()) == count
+    for _, flow in flows.items():
+        place = np.log(flow / flow.min()) / np.log(flow.max() / flow.min())
+        assert place.between(0.3, 0.7).any()
+
+
+def test_a_wilson_plan_says_when_it_has_too_few_points_for_that():
+    remarks = plan(edited("starter"), points=5, ua=400).remarks
+    assert any("too few to check the exponent 0.8. With 6 or more" in each for each in remarks)
+
+
+def test_a_change_that_gains_next_to_nothing_is_left_out():
+    # Halving a source with 5.5 to 12 % of the variance gains 2 to 5 %.
+    found = plan(load_rig("wo1"), points=6)
+    assert found.budget.between(0.055, 0.12).any()
+    assert found.improvements and all(e.after <= 0.95 * e.before for e in found.improvements)
 
 
 @pytest.mark.parametrize(

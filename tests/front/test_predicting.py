@@ -34,6 +34,20 @@ def test_rate_prints_the_worked_point(cli):
     assert ["Duty", "1580", "W"] in map(str.split, cli("rate", "wo2", *POINT).out.splitlines())
 
 
+def test_rate_names_its_quantities_in_words(cli):
+    lines = [each.split() for each in cli("rate", "wo2", *POINT).out.splitlines()]
+    assert ["air", "inlet", "5.300", "°C"] in lines and ["air", "velocity", "3.00", "m/s"] in lines
+    assert ["coolant", "mass", "flow"] in [each[:3] for each in lines]
+
+
+def test_a_good_rigs_plan_keeps_its_digits(cli, tmp_path):
+    cli("init", rig := tmp_path / "rig.toml")
+    error = strict(cli("plan", rig, "--json"))["curve_error"]["scatter"]
+    printed = cli("plan", rig).out
+    assert error < 0.01 and f"uncertain by {100 * error:#.2g} %" in printed
+    assert "The largest source is" in printed
+
+
 def test_ranges_give_a_table_and_a_plot(cli, tmp_path):
     ranges = ("--face-velocity", "2, 3 m/s", "--flow", "0.1:0.4:4 l/s", "--coolant", "glycol")
     called = cli("rate", "wo3", *ranges, "--out", tmp_path)
@@ -84,6 +98,10 @@ def test_no_result_is_a_failure_that_names_its_cause(cli):
         (("rate", "wo2", "--coolant", "ethanol", "--coolant-in", "-20 degC"), "is frozen"),
         (("rate", "wo2", "--flow", "-0.4 l/s"), "--flow: a volume flow must be above zero"),
         (("rate", "wo2", "--air-in", "5 m/s"), "--air-in: expected a temperature"),
+        (("rate", "wo2", "--inside-flow", "1000 kg"), "--inside-flow"),
+        (("plan", "wo2", "--outside-flow", "1000 kg"), "--outside-flow"),
+        (("rate", "wo2", "--outside-in", "5 kg"), "--outside-in"),
+        (("compare", "wo2", "--inside-in", "5 kg"), "--inside-in"),
         (("rate", "wo2", "--properties", "coolprop"), "no property set"),
         (("rate", "wo2", "--out", "plot.png"), "a folder or a CSV file"),
         (("compare",), "Name a rig"),

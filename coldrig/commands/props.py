@@ -31,8 +31,8 @@ def command(
     from coldrig.calculator import Output, columns_of
     from coldrig.predicting import Asked
     from evaluation.folders import PROPERTIES
-    from evaluation.prediction.fluids import short_name
     from evaluation.prediction.property_tables import property_table
+    from evaluation.properties import short_name
     from evaluation.report.rating_sheet import properties_sheet
 
     output, asked = Output(out, as_json, PROPERTIES), Asked.of(context.params)

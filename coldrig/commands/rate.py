@@ -33,8 +33,8 @@ def command(
     from coldrig.predicting import Asked
     from evaluation.folders import RATING
     from evaluation.prediction.cautions import explain
-    from evaluation.prediction.fluids import short_name
     from evaluation.prediction.rating import rate
+    from evaluation.properties import short_name
     from evaluation.report.quantities import raised_flags
     from evaluation.report.rating_sheet import rating_sheet
     from rigs import ColdrigError, load_rig

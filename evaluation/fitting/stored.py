@@ -19,7 +19,7 @@ from evaluation.fitting.names import AIR_FACTOR
 from evaluation.fitting.problem import Problem
 from evaluation.folders import FIT
 from evaluation.model import Model, Side
-from evaluation.prediction.fluids import short_name
+from evaluation.properties import short_name
 from evaluation.report import wording
 from evaluation.tube_flow import TubeFlow
 from evaluation.validity import Validity

@@ -12,8 +12,8 @@ from evaluation.error_sources import without_accuracy
 from evaluation.evaluating import Evaluation
 from evaluation.forward import Inlet, solve
 from evaluation.model import Model
-from evaluation.prediction.fluids import short_name
 from evaluation.prediction.transfer import Correlation, correlation_for, suited
+from evaluation.properties import short_name
 from evaluation.reduction import Reduction
 from evaluation.results import numbered
 from evaluation.uncertainty import SCATTER, Uncertainty

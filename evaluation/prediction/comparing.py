@@ -22,10 +22,10 @@ from evaluation.prediction.conditions import (
     middle,
     refuse_frozen,
 )
-from evaluation.prediction.fluids import fluid_named, model_with, short_name
+from evaluation.prediction.fluids import fluid_named, model_with
 from evaluation.prediction.rating import loss_coefficient, methods_of, rated, remarks_on
 from evaluation.prediction.transfer import Correlation, correlation_for, suited
-from evaluation.properties import Liquid, Slurry, coolant
+from evaluation.properties import Liquid, Slurry, coolant, short_name
 from evaluation.tube_flow import TubeFlow
 from evaluation.validity import Validity
 from rigs import InputError, Rig, units

@@ -14,7 +14,7 @@ from evaluation.fitting import names, stored
 from evaluation.fitting.expression import Node, parse_equation
 from evaluation.model import Model
 from evaluation.prediction.conditions import degrees
-from evaluation.prediction.fluids import short_name
+from evaluation.properties import short_name
 from evaluation.validity import Validity
 from rigs import InputError, Rig
 

@@ -62,13 +62,6 @@ def fluid_named(name: str | Fluid, own: Fluid | None = None) -> Fluid:
     return Fluid.model_validate({"kind": kind, "solute": solute, "concentration": percent})
 
 
-def short_name(fluid: Fluid) -> str:
-    """A name that `fluid_named` reads back."""
-    if fluid.concentration is None:
-        return fluid.kind
-    return f"{'slurry ' * (fluid.kind != 'brine')}{fluid.solute} {100 * fluid.concentration:g} %"
-
-
 def property_set(name: str) -> PropertySet:
     for known in get_args(PropertySet):
         if name == known:

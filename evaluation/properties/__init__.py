@@ -9,7 +9,7 @@ from rigs import InputError
 from rigs.rig import PropertySet
 from rigs.streams import Fluid
 
-__all__ = ["Liquid", "Slurry", "State", "coolant"]
+__all__ = ["Liquid", "Slurry", "State", "coolant", "short_name"]
 
 
 @cache
@@ -22,3 +22,10 @@ def coolant(fluid: Fluid, properties: PropertySet = "reference") -> Liquid | Slu
     from evaluation.properties import reference  # CoolProp takes seconds to load
 
     return reference.coolant(fluid)
+
+
+def short_name(fluid: Fluid) -> str:
+    """As `--coolant` takes it, and as a fit stores it."""
+    if fluid.concentration is None:
+        return fluid.kind
+    return f"{'slurry ' * (fluid.kind != 'brine')}{fluid.solute} {100 * fluid.concentration:g} %"

@@ -13,9 +13,10 @@ from evaluation import evaluate, flags
 from evaluation.frost import flags as frost_flags
 from evaluation.prediction import cautions
 from evaluation.prediction.cautions import explain
-from evaluation.prediction.fluids import fluid_named, short_name
+from evaluation.prediction.fluids import fluid_named
 from evaluation.prediction.property_tables import property_table
 from evaluation.prediction.rating import rate
+from evaluation.properties import short_name
 from evaluation.report.tables import points_table
 from evaluation.surfaces import given
 from rigs import InputError, load_rig, parse_rig

@@ -30,7 +30,10 @@ class ErrorSource:
         for name, unit in self.stated_in.items():
             if name in values:
                 si = units.to_si(unit)
-                shifts[name] = si.gain * self.limit.at(si.inverse(values[name]))
+                reading = si.inverse(values[name])
+                shifts[name] = si.gain * self.limit.at(reading)
+                if self.limit.about is not None:  # too high on one side is too low on the other
+                    shifts[name] = shifts[name] * np.sign(reading - self.limit.about)
         return shifts
 
     def variate(self, uniform: Array) -> Array:

@@ -18,7 +18,7 @@ _OF_FULL_SCALE = {"of full scale", "fs", "of fs", "f.s."}
 
 @dataclass(frozen=True)
 class Limit:
-    """A limit of error or of variation: `absolute` + `of_reading` × |reading − `about`|.
+    """A limit of error or of variation: `absolute` + `of_reading` × |reading|.
 
     `absolute` is in the unit of the channel that it was stated for. Without a coverage factor
     `k` the limit bounds a rectangular distribution; with one it is k standard deviations.
@@ -28,11 +28,12 @@ class Limit:
     of_reading: float = 0.0
     k: float | None = None
     text: str = ""
-    about: float = 0.0
+    #: For an error of gain, the reading at which it is zero. The share is of the distance from it.
+    about: float | None = None
 
     def at(self, reading: Any) -> Any:
         """The limit at a reading in the channel's unit."""
-        return self.absolute + self.of_reading * abs(reading - self.about)
+        return self.absolute + self.of_reading * abs(reading - (self.about or 0.0))
 
     @property
     def divisor(self) -> float:

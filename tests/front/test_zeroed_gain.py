@@ -6,6 +6,8 @@ from pytest import approx
 
 from daq import write_calibration, zero_group
 from evaluation import evaluate
+from evaluation.error_sources import error_sources
+from evaluation.model import Model
 from evaluation.report.summary import advice
 from rigs import load_rig
 
@@ -44,6 +46,14 @@ def test_the_gain_counts_from_the_temperature_of_zeroing(tmp_path):
     # By hand: 0.2 % of the 50 K and the 40 K from the bath, rectangular, over a fall of 10 K.
     by_hand = np.array([0.1, 0.08]) / np.sqrt(3) / 10
     assert list(shares[["a (gain)", "b (gain)"]]) == approx(by_hand, rel=0.01)
+
+
+def test_a_gain_errs_in_opposite_ways_on_either_side_of_the_bath(tmp_path):
+    """A fit over points on both sides feels twice what either point does."""
+    (gain,) = (
+        each for each in error_sources(Model.of(zeroed(tmp_path))) if each.name == "a (gain)"
+    )
+    assert list(gain.shifts({"a": np.array([10.0, 20, 30])})["a"]) == approx([-0.02, 0, 0.02])
 
 
 def test_the_surer_duty_is_advised_as_the_lead(tmp_path):

@@ -78,7 +78,11 @@ def _doubt_of_unit(file: LoggerFile, name: str, channel: Channel, read: Readings
         return f'give units = {{ "{label}" = "{unit}" }} under [import] in the rig file.'
 
     bracket = re.search(r"\([^()]+\)$", heading.name)
-    unseen = bracket and bracket[0].lower() not in (channel.column or name).lower()
+    unseen = bool(bracket and bracket[0].lower() not in (channel.column or name).lower())
+    # The letter of "T_F" may be a scale or a label, so it is not converted.
+    letter = re.search(r"[_ ,/]([CFK])$", heading.name)
+    if letter and channel.kind is units.TEMPERATURE:
+        unseen = units.conversion(letter[1], channel.unit) != units.Conversion(1.0)
     if unseen and channel.unit and not heading.stated:
         return f'"{label}" was taken to be in {channel.unit}. If it is not, ' + remedy("UNIT")
     if read.unit == "%" and "Sheet" in file.facts and 0 < np.fmax.reduce(read.raw) <= 1:

@@ -151,6 +151,12 @@ class Calendar:
         rows = np.flatnonzero(local != NO_TIME)
         self.zone = name or "none is given, so UTC was assumed; time_zone or --time-zone sets one"
         if name is None:
+            # In a heading such a name may or may not go with summer time.
+            if short := re.search(r"\b(?:[CEW]ES?T|[ECMP][SD]T|BST)\b", heading):
+                self.remarks.append(
+                    f"The heading names {short[0]}, but the clock was taken as UTC. Give its zone "
+                    f"or its offset as {settle('time_zone', 'Europe/Warsaw', '+01:00')}."
+                )
             self._remark_on_gap(column, local, rows)
         if name in (None, "UTC") or not len(rows):
             return local

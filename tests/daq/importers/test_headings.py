@@ -58,3 +58,15 @@ def test_an_unknown_word_in_brackets_is_pointed_out(read):
     assert 'units = { "x (CMH)"' in read(text, channel("l/s")).remarks[0]
     assert read(text, channel("l/s"), units={"x (CMH)": "m^3/h"}).data["x"][0] == pytest.approx(10)
     assert not read("elapsed;x (left)\n0;36\n", channel("l/s", "x (left)")).remarks
+
+
+@pytest.mark.parametrize(("column", "doubted"), [("T_F", True), ("T, K", False), ("T_C", False)])
+def test_a_letter_that_may_be_another_scale_is_pointed_out(read, column, doubted):
+    table = read(f"elapsed;{column}\n0;68.5\n", f't = {{ unit = "degC", column = "{column}" }}')
+    assert any("was taken to be in degC" in each for each in table.remarks) == doubted
+
+
+def test_a_zones_short_name_in_a_heading_is_pointed_out(read):
+    text = "Time (CET),a\n2024-01-31 10:00:00,1.5\n"
+    assert "names CET" in read(text).remarks[0]
+    assert not read(text, time_zone="Europe/Warsaw").remarks
